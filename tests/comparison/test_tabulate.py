@@ -33,6 +33,17 @@ def test_moderate_numbers_have_three_digits_unless_told():
     assert vip.tabulate(TABLE[:2], "seconds").splitlines()[2] == "| z       | 123 | 0.0500 |"
 
 
+@pytest.mark.parametrize("other", [0.5, 2.0])
+@pytest.mark.parametrize(("value", "shown"), [(9e14, "900000000000000"), (3e25, "3.0e+25")])
+def test_a_huge_number_shows_no_digits_that_it_does_not_have(other, value, shown):
+    assert f" {shown} |" in vip.tabulate(TABLE[:2].assign(seconds=[other, value]), "seconds")
+
+
+def test_a_percent_sign_does_not_start_a_comment_in_latex():
+    table = TABLE[:2].assign(share=[0.5, 0.25])
+    assert r"z & 50\% & 25\% \\" in vip.tabulate(table, "share", format="latex", float_format=".0%")
+
+
 def test_csv_keeps_every_digit():
     assert vip.tabulate(TABLE, ["nit", "seconds"], format="csv").splitlines() == [
         "Problem,old nit,old seconds,new nit,new seconds",

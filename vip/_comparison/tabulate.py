@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FAILS = "fails"
+_TINY, _HUGE = 1e-3, 1e15  # beyond these a measure is written with powers of ten
 _NOTE = "† Compiled: its times do not compare with those in Python."
 _HEADINGS = {"nit": "iter.", "nfev": "$F$", "nproj": "proj.", "seconds": "time (s)"}
 _BOLD = {"markdown": "**{}**", "latex": r"{{\bfseries\boldmath {}}}"}
@@ -74,7 +75,7 @@ def tabulate(
         their digits, and the other formats two or three.
     by : str, default "problem"
         The column whose values name the rows. ``"family"`` gives means over seeds. A mean leaves
-        out the runs that failed, and says how many did.
+        out the runs that failed, and says how many did. It also leaves out an unknown error.
     transpose : bool, default False
         Set the methods down and the problems across.
     spell_out : bool, default False
@@ -158,8 +159,8 @@ def _as_text(
         for part, how in [(wide.mask(failed), "mean"), (failed, "sum"), (failed, "size")]
     )
     values = [abs(value) for value in means.to_numpy().flat if math.isfinite(value)]
-    whole = all(value % 1 == 0 for value in values)
-    tiny = any(0 < value < 1e-3 for value in values)
+    extreme = any(0 < value < _TINY or value >= _HUGE for value in values)
+    whole = not extreme and all(value % 1 == 0 for value in values)
 
     def text(value: float) -> str:
         if math.isnan(value):
@@ -167,12 +168,13 @@ def _as_text(
         if whole:
             return f"{value:.0f}"
         if float_format is not None:
-            return f"{value:{float_format}}"
+            written = f"{value:{float_format}}"
+            return _escape(written) if format == "latex" else written
         if format == "csv":
             return repr(float(value))
         if value == 0:
             return "0"
-        if not tiny:
+        if not extreme:
             return f"{value:.0f}" if abs(value) >= 99.95 else f"{value:#.3g}"
         digits, power = f"{value:.1e}".split("e")
         return rf"${digits} \cdot 10^{{{int(power)}}}$" if format == "latex" else f"{value:.1e}"
