@@ -1,4 +1,5 @@
 from functools import partial
+from itertools import islice
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -57,6 +58,16 @@ def test_a_mean_over_seeds_ends_where_a_budget_first_cut_a_run_off():
     assert table.nit.tolist() == [6, 4]
     ax = curves(table, "nit", "error", by="family")
     assert_allclose(ax.lines[0].get_xydata(), [(k, 2.5 / 2**k) for k in range(5)])
+
+
+def test_a_mean_over_seeds_ends_where_a_run_raised():
+    def fragile(F, project, x):
+        yield from islice(descent(F, project, x), 3 if x[0] > 1 else None)
+
+    with pytest.warns(UserWarning, match="ended after 3 iterates"):
+        table = compare(fragile, {"two": [LINE, (*LINE[:2], [4], [0])]})
+    ax = curves(table, "nit", "error", by="family")
+    assert_allclose(ax.lines[0].get_xydata(), [(k, 2.5 / 2**k) for k in range(4)])
 
 
 def test_the_neighbours_of_an_empty_panel_take_over_its_labels():
@@ -121,6 +132,7 @@ def test_functions_that_share_a_name_keep_their_looks_by_their_labels():
         (lambda table: curves(table, x="time"), "x must be one of .*seconds"),
         (lambda table: curves(table, y="gap"), "y must be one of residual, error"),
         (lambda table: curves(table.drop(columns="curve")), "curves=True"),
+        (lambda table: curves(table.assign(curve=table.curve.map(str))), "CSV"),
         (lambda table: curves(table, y="error"), "no problem has a known solution"),
         (lambda table: curves(table, by="seed"), "by must be"),
         (lambda table: curves(table, ax=object()), "ax is one panel, but table has 2"),

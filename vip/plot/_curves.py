@@ -11,7 +11,8 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from vip._comparison.scores import ACCURACIES, checked, has_failed
-from vip.plot._runs import HEADROOM, axes, styles
+from vip._trace import Trace
+from vip.plot._runs import HEADROOM, axes, mark_end, styles
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,7 +25,7 @@ _COSTS = {
     "seconds": "seconds",
 }
 _COLUMNS = 3
-_CUT_OFF = "max_iter", "max_work", "max_seconds"
+_CUT_OFF = "max_iter", "max_work", "max_seconds", "error"
 _DEPTH = 1e-18  # towards the solution 0 an error can fall by hundreds of digits
 
 
@@ -54,7 +55,7 @@ def curves(
     by : str, default "problem"
         The column whose values name the panels. ``"family"`` gives means over seeds. At each cost
         these take the latest iterate of each run, also of one that has ended by itself. A mean
-        ends where a limit first cuts a run off.
+        ends where a limit or an exception first cuts a run off.
     ax : matplotlib.axes.Axes, optional
         Where to draw, if there is one panel. By default, in a new figure.
 
@@ -75,8 +76,11 @@ def curves(
         if not isinstance(value, str) or value not in known:
             raise ValueError(f"{name} must be one of {', '.join(known)}; not {value!r:.60}")
     table = checked(table, by)
-    if "curve" not in table or table["curve"].isna().any():
-        raise ValueError("table has no curves: call vip.compare with curves=True")
+    if "curve" not in table or not all(isinstance(curve, Trace) for curve in table["curve"]):
+        raise ValueError(
+            "table has no curves: call vip.compare with curves=True. A pickle keeps them, "
+            "but a CSV file does not"
+        )
     if y == "error" and table["error"].isna().all():
         raise ValueError("no problem has a known solution: give one, or draw the residual")
     groups = list(table.assign(failed=has_failed(table)).groupby(by, sort=False, dropna=False))
@@ -133,9 +137,7 @@ def _draw(ax: Axes, group: "pd.DataFrame", x: str, y: str, drawn: dict[Any, Any]
     for method, (cost, value, runs) in lines.items():
         ax.plot(cost, value, **drawn[method])
         if runs["solved"].all() or runs["failed"].any():
-            marker, size = ("X", 64) if runs["failed"].any() else ("o", 36)
-            end: Any = {"marker": marker, "edgecolors": "white", "zorder": 4}
-            ax.scatter(cost[-1:], value[-1:], size, drawn[method]["color"], **end)
+            mark_end(ax, cost, value, drawn[method]["color"], not runs["failed"].any())
     ax.xaxis.set_major_locator(MaxNLocator(4, integer=x != "seconds", steps=[1, 2, 5, 10]))
     ax.grid(True, axis="y")
 

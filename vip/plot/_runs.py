@@ -34,10 +34,14 @@ class Curve:
     dashes: Any
 
     def draw(self, ax: Axes, x: NDArray[Any], y: NDArray[Any], **style: Any) -> None:
-        """Draw the line, and end it with a dot after a success or a cross after a failure."""
         ax.plot(x, y, color=self.color, linestyle=self.dashes, label=self.label, **style)
-        marker, size = ("o", 36) if self.result.success else ("X", 64)
-        ax.scatter(x[-1:], y[-1:], size, self.color, marker=marker, edgecolors="white", zorder=4)
+        mark_end(ax, x, y, self.color, self.result.success)
+
+
+def mark_end(ax: Axes, x: NDArray[Any], y: NDArray[Any], color: str, success: bool) -> None:
+    """End a line with a dot after a success, or with a cross after a failure."""
+    marker, size = ("o", 36) if success else ("X", 64)
+    ax.scatter(x[-1:], y[-1:], size, color, marker=marker, edgecolors="white", zorder=4)
 
 
 def traced(results: Results) -> list[Curve]:
