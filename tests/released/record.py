@@ -2,7 +2,7 @@
 
 Run this file with the released package on the path, and name the release::
 
-    python tests/released/record.py 0.2.0
+    python tests/released/record.py 0.3.0
 """
 
 import dataclasses
@@ -10,11 +10,15 @@ import importlib
 import inspect
 import json
 import pickle
+import re
 import sys
+from functools import partial
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
 from scipy import sparse
+from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import vip
 
@@ -50,7 +54,42 @@ def public_names():
     return found
 
 
+def printed(thing):
+    return re.sub(r" at 0x\w+", "", repr(thing))
+
+
+def fields(result):
+    """Return all that a result holds but its trace."""
+    names = [field.name for field in dataclasses.fields(result) if field.name != "trace"]
+    held = {name: getattr(result, name) for name in [*names, "work"]}
+    return held | {"status": str(result.status), "method": printed(result.method)}
+
+
+def results_with_more_to_hold(F, polyhedron, term):
+    """Between them, these fill each field that a plain run leaves empty."""
+    row, ball = LinearConstraint(np.ones(4), ub=1), NonlinearConstraint(np.linalg.norm, 0, 1)
+    return [
+        vip.solve(F, vip.Orthant(4), np.ones(4), constraints=[row, ball], trace=True),
+        vip.solve(F, polyhedron),
+        vip.solve(F, vip.Box(1, 2), constraints=row),  # infeasible, so it has a cause
+        vip.solve(F, term, jac=lambda x: M, trace=True),  # jac goes unused, so it has a note
+    ]
+
+
+def problems():
+    """Their F and C pickle as the names of private functions and classes."""
+    library = vip.problems
+    return [
+        library.fractional(),
+        *(make(3) for make in (library.l2_ball, library.bang_bang, library.deblurring)),
+        *(make(3) for make in (library.lasso, library.sparse_logistic)),
+        *(library.random_monotone(seed, n=3, nonlinear=True) for seed in range(4)),
+        library.random_pseudomonotone(0, n=3, set_kind="custom"),
+    ]
+
+
 def objects():
+    """A function in them must not come from this file, which a pickle would call __main__."""
     sets = [
         vip.AffineSubspace([[1, 1, 1, 1]], 2),
         vip.Ball([0, 1, 0, 1], 1.5),
@@ -61,7 +100,7 @@ def objects():
         vip.HalfSpace([1, 2, 3, 4], 1),
         vip.Orthant(4),
         vip.PairedSums([1, 2]),
-        vip.Polyhedron([[1, 1, 1, 1]], [2], [[1, -1, 0, 0]], [0.5], (0, None)),
+        polyhedron := vip.Polyhedron([[1, 1, 1, 1]], [2], [[1, -1, 0, 0]], [0.5], (0, None)),
         vip.Polyhedron(sparse.csr_array(M), 1),
         vip.Product(vip.Simplex(2), vip.Product(vip.Orthant(2))),
         vip.SecondOrderCone(4),
@@ -69,9 +108,14 @@ def objects():
         vip.Simplices([1, 3], [2, 1]),
         vip.SumAtLeast(4, 5),
     ]
+    # v − step is the prox of h(x) = Σxᵢ.
+    terms = [vip.Prox(np.subtract), vip.Product(vip.Prox(np.subtract, 2), vip.Orthant(2))]
     methods = [
         vip.methods.Auto(),
         vip.methods.ConvexCombination(theta=0.7),
+        vip.methods.CustomMethod(vip.baselines.tseng),
+        vip.methods.CustomMethod(partial(vip.baselines.golden_ratio, phi=1.4), name="mine"),
+        vip.methods.CustomStep(attrgetter("lam3"), beta=0.25),
         vip.methods.Extragradient(nu=0.8),
         vip.methods.FixedStep(step=1.25),
         vip.methods.GoldenRatio(phi=1.4),
@@ -87,19 +131,21 @@ def objects():
         for method in methods
     ]
     results.append(vip.solve(operators[1], vip.Orthant(4)))
+    results += results_with_more_to_hold(operators[0], polyhedron, terms[0])
+    examples = problems()
     return {
         "sets": sets,
+        "terms": terms,
         "methods": methods,
         "operators": operators,
         "results": results,
+        "problems": examples,
         # What they held, in types that are not ours.
-        "printed": [repr(thing) for thing in sets + methods + operators],
+        "printed": [printed(thing) for thing in sets + terms + methods + operators],
         "projections": [C.project([3, -1, 2, 0.5]) for C in sets],
-        "held": [
-            {"x": r.x, "residual": r.residual, "nit": r.nit, "nfev": r.nfev, "nproj": r.nproj}
-            | {"status": str(r.status), "tol": r.tol, "info": r.info, "fun": r.fun}
-            for r in results
-        ],
+        "proxes": [h.prox([3, -1, 2, 0.5], 0.25) for h in terms],
+        "values": [(p.F(p.x0 + 1), p.C.prox(p.x0 + 1, 0.25)) for p in examples],
+        "held": [fields(r) for r in results],
         "traces": [r.trace and dict(vars(r.trace)) for r in results],
     }
 

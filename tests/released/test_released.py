@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose, assert_equal
 
 import vip
 from tests.released import record
@@ -21,7 +21,9 @@ def release(request):
 
 @pytest.fixture
 def stored(release):
-    return pickle.loads(release.with_suffix(".pickle").read_bytes())
+    """A kind of object that a release did not record reads as an empty list."""
+    later = dict.fromkeys(["terms", "proxes", "problems", "values"], [])
+    return later | pickle.loads(release.with_suffix(".pickle").read_bytes())
 
 
 def test_every_name_and_argument_is_still_there(release):
@@ -36,16 +38,21 @@ def test_every_name_and_argument_is_still_there(release):
 
 
 def test_stored_objects_have_their_parameters(stored):
-    things = stored["sets"] + stored["methods"] + stored["operators"]
-    assert [repr(thing) for thing in things] == stored["printed"]
+    things = stored["sets"] + stored["terms"] + stored["methods"] + stored["operators"]
+    assert [record.printed(thing) for thing in things] == stored["printed"]
 
 
-def test_stored_sets_and_operators_solve(stored):
+def test_stored_sets_terms_and_operators_are_unchanged_and_solve(stored):
     for C, projection in zip(stored["sets"], stored["projections"], strict=True):
         assert_allclose(C.project([3, -1, 2, 0.5]), projection, atol=1e-12)
+    for h, prox in zip(stored["terms"], stored["proxes"], strict=True):
+        assert_allclose(h.prox([3, -1, 2, 0.5], 0.25), prox, atol=1e-12)
+    for p, values in zip(stored["problems"], stored["values"], strict=True):
+        assert_allclose((p.F(p.x0 + 1), p.C.prox(p.x0 + 1, 0.25)), values, atol=1e-12)
+    for C in stored["sets"] + stored["terms"]:
         for F in stored["operators"]:
             x = vip.solve(F, C, tol=1e-10).x
-            assert_allclose(x, C.project(x - record.M @ x - record.Q), atol=1e-9)
+            assert_allclose(x, C.prox(x - record.M @ x - record.Q, 1), atol=1e-9)
 
 
 def test_stored_methods_solve(stored):
@@ -57,7 +64,6 @@ def test_stored_methods_solve(stored):
 def test_stored_results_are_whole(stored):
     for result, held, trace in zip(*map(stored.get, ["results", "held", "traces"]), strict=True):
         for opened in result, pickle.loads(pickle.dumps(result)):
-            for name, value in held.items():
-                assert_array_equal(getattr(opened, name), value)
-            np.testing.assert_equal(opened.trace and vars(opened.trace), trace)
+            assert_equal({name: record.fields(opened)[name] for name in held}, held)
+            assert_equal(opened.trace and vars(opened.trace), trace)
             assert held["status"] in repr(opened) and (opened.fun is None) == ("fun" not in held)
