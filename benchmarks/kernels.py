@@ -23,6 +23,7 @@ _METHODS = (
     methods.FixedStep(step=1e-3),
     methods.ConvexCombination(),
     methods.SafeLongStep(),
+    methods.ProjectionContraction(),
     methods.Extragradient(),
     methods.GoldenRatio(),
     methods.Auto(),
@@ -40,8 +41,8 @@ _SWEEPING = (
     "vip.sets.box",
     "vip.sets.simplex",
 )
-# But the first two gather or scatter, and the others loop over trials.
-_EXEMPT = ("_apply_rows", "_differentiate_pairs", "find_lam3", "set_out")
+# But the first two gather or scatter, the next two loop over trials, and the last clears a struct.
+_EXEMPT = ("_apply_rows", "_differentiate_pairs", "find_lam3", "set_out", "allocate")
 
 
 def allocations(F: Any, C: Any, x0: Any, method: methods.Method) -> Record:
@@ -71,7 +72,10 @@ def allocations(F: Any, C: Any, x0: Any, method: methods.Method) -> Record:
 
 
 def loop_allocations() -> dict[str, Record]:
-    """Run every method with an affine F: a jitted F allocates the array that it returns."""
+    """Run every method with an affine F: a jitted F allocates the array that it returns.
+
+    So do the dear steps of the default method, which run in Python.
+    """
     return {
         f"{method.name} on {problem.name}": allocations(problem.F, problem.C, problem.x0, method)
         for problem in (problems.obstacle(30), problems.matrix_game(30))
@@ -92,11 +96,12 @@ def is_vectorised(function: Any, signature: tuple[Any, ...], **options: Any) -> 
 
 def _sweeps() -> Iterator[tuple[Any, dict[str, Any]]]:
     for module in _SWEEPING:
-        for name, member in vars(importlib.import_module(module)).items():
-            if not isinstance(member, Dispatcher | Kernel) or name in _EXEMPT:
+        for member in vars(importlib.import_module(module)).values():
+            if not isinstance(member, Dispatcher | Kernel):
                 continue
             function = member.py_func
-            if function.__module__ == module and "range" in function.__code__.co_names:
+            loops = "range" in function.__code__.co_names and function.__name__ not in _EXEMPT
+            if loops and function.__module__ == module:
                 yield function, member.targetoptions
 
 

@@ -4,7 +4,7 @@ import os
 import platform
 import re
 from contextlib import suppress
-from importlib.metadata import PackageNotFoundError, version
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -41,9 +41,7 @@ def machine() -> Record:
 def versions() -> dict[str, str]:
     """The peers' versions are in their own records."""
     found = {"Python": platform.python_version()}
-    for name in ("NumPy", "SciPy", "Numba"):
-        with suppress(PackageNotFoundError):
-            found[name] = version(name)
+    found |= {name: version(name) for name in ("NumPy", "SciPy", "Numba")}
     blas = np.show_config(mode="dicts")["Build Dependencies"]["blas"]
     return found | {blas["name"]: blas.get("version", "")}
 

@@ -25,14 +25,13 @@ def _solves(case: Case, x: Vector, Fx: Vector) -> bool:
 
 
 def _loop(case: Case, method: Callable[..., Iterator[Vector]]) -> tuple[Vector, int]:
-    short = TOL * max(1 / case.lipschitz, 1)
     x = case.project(case.x0)
     Fx = case.F(x)
     # The method shares the stopping test's value of F, as in a loop written by hand.
     iterates = method(lambda v: Fx if v is x else case.F(v), case.project, x)
     for k, after in enumerate(iterates, 1):
         moved, x, Fx = _norm(after - x), after, case.F(after)
-        if moved <= short and _solves(case, x, Fx):
+        if moved <= TOL and _solves(case, x, Fx):
             return x, k
     raise AssertionError("a baseline yields for ever")
 
