@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose
 from PIL import Image
 
-from vip.plot._steps import Scene, StepSlider
+from vip.plot import StepSlider
 
 # By hand: z = (5/4, 0), y = (−7/8, 1/2) and d = (−43/16, 4). The cut meets the edge at x₁ = CUT.
 CUT = -7 / 8 - 32 / 43
@@ -18,13 +18,18 @@ LAM3 = (CUT + 3) / (43 / 16)
 
 
 @pytest.fixture(scope="module")
-def scene():
-    return Scene()
+def slider():
+    return StepSlider()
 
 
 @pytest.fixture(scope="module")
-def output():
-    return StepSlider()._repr_mimebundle_()
+def scene(slider):
+    return slider.scene
+
+
+@pytest.fixture(scope="module")
+def output(slider):
+    return slider._repr_mimebundle_()
 
 
 def test_the_first_step_follows_the_path(scene):

@@ -1,12 +1,11 @@
 """The four examples of section 4, with their published starts."""
 
-import math
-import numbers
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vip._engine.checks import integer, number
 from vip.paper import _operators
 from vip.paper._operators import Operator, Vector
 from vip.sets import Box, FeasibleSet, PairedSums, Simplex, SumAtLeast
@@ -103,10 +102,7 @@ def example_4_2(rho: float = 10.0) -> Example:
     Example
         With ten starts. The solution is (2, 2, 2, 2, 2) for every `rho`.
     """
-    if not isinstance(rho, numbers.Real):
-        raise TypeError(f"rho must be a real number; got {rho!r}")
-    if not 0 <= float(rho) < math.inf:
-        raise ValueError(f"rho must be finite and at least 0; got {rho!r}")
+    rho = number("rho", rho, 0, ends="[)")
     starts = _starts(
         (0, 0, 0, 0, 0),
         (10, 0, 10, 0, 10),
@@ -119,7 +115,7 @@ def example_4_2(rho: float = 10.0) -> Example:
         (-2, 0, 0, 0, 0),
         (25, 0, 0, 0, 0),
     )
-    F = _operators.arctan_operator(float(rho))
+    F = _operators.arctan_operator(rho)
     return Example("4.2", f"rho = {rho:g}", F, SumAtLeast(5, 10.0), starts, _frozen([2] * 5))
 
 
@@ -172,10 +168,7 @@ def example_4_4(n: int, reading: str = "bidiagonal") -> Example:
         With two starts, all zeros and all ones. The solution is inside the cube.
     """
     _check_reading(reading, "bidiagonal", "literal", "tridiagonal")
-    if not isinstance(n, numbers.Integral):
-        raise TypeError(f"n must be an integer; got {n!r}")
-    if n < 3:
-        raise ValueError(f"n must be at least 3; got {n}")
+    n = integer("n", n, 3)
     starts = _starts(np.zeros(n), np.ones(n))
     if reading == "tridiagonal":
         affine, solution = _operators.tridiagonal(n)

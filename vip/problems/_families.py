@@ -1,4 +1,4 @@
-"""Problems of any size, which the benchmark uses."""
+"""Problems of any size: linear ones, a game, and Sun's nonlinear one."""
 
 import numpy as np
 from scipy import sparse
