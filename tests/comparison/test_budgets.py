@@ -33,6 +33,18 @@ def test_a_run_ends_at_the_last_iterate_that_its_budget_paid_for(budget, nit):
     assert line.residual == line.error == 0.5**nit
 
 
+def test_a_residual_of_zero_at_the_end_of_a_budget_is_no_failure():
+    # F(1) is too small to move x but is not 0, so with tol=0 the run goes on from there.
+    table = compare("auto", (lambda x: x - 1 + 1e-17, vip.Box(), [3]), tol=0, max_work=20)
+    assert (table.status[0], table.residual[0]) == ("max_work", 0)
+    assert "fails" not in vip.tabulate(table, "residual")
+
+
+def test_a_run_that_raised_before_the_stopping_test_has_no_residual():
+    with pytest.warns(UserWarning, match="ZeroDivisionError"):
+        assert np.isnan(compare(halving, (lambda x: 1 / 0, *LINE[1:])).residual[0])
+
+
 @pytest.mark.parametrize("budget", [37, 38, 39, 40])
 @pytest.mark.parametrize("name", ["extragradient", "golden_ratio", "projection_contraction"])
 def test_twins_get_equally_far_on_one_budget(name, budget):

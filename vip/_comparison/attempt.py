@@ -114,8 +114,11 @@ class _Watched(Method):
     def cut_off(self, status: str, seconds: float, message: str) -> dict[str, Any]:
         """Describe the last iterate before an exception."""
         run = max(self._runs, key=lambda run: run.nit, default=None)
-        residual = float(getattr(run, "residual", 0)) or math.nan  # 0 until it is measured
-        error = math.nan if run is None else self.error(run.x)
+        residual = error = math.nan
+        if run is not None:
+            error = self.error(run.x)
+            if run.nit or run.residual:  # otherwise it has not been measured
+                residual = float(run.residual)
         return _columns(status, run, seconds, residual) | {"error": error, "message": message}
 
     def curve(self) -> Trace:

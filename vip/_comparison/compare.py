@@ -68,6 +68,7 @@ def compare(
         The most updates of x in one run. The default gives way to a larger ``max_work``.
     max_work : int, optional
         The most values of F plus projections. A run ends at the last iterate that these paid for.
+        That of ``"auto"``, which tries several starts, may be far worse than its best.
     max_seconds : float, optional
         The most time for one run. It is checked when the method asks for F or a projection.
         It includes the stopping test, except for a generator with ``tol=0``.
