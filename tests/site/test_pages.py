@@ -40,6 +40,20 @@ OUT_OF_REACH = """() => {
     return found;
 }"""
 
+# Punctuation marks that have been parted from their formula by the end of a line.
+STRANDED = """() => [...document.querySelectorAll("article span.math")].filter(formula => {
+    const text = formula.nextSibling, mark = document.createRange();
+    if (!/^[.,:;]/.test(text?.data ?? "") || !formula.checkVisibility()) return false;
+    mark.setStart(text, 0);
+    mark.setEnd(text, 1);
+    return mark.getBoundingClientRect().left < formula.getBoundingClientRect().right - 1;
+}).map(formula => formula.textContent)"""
+
+# A formula within a line has no scroll bar, so nothing would show that its end is missing.
+CUT_OFF = """() => [...document.querySelectorAll("article span.math")]
+    .filter(each => each.querySelector("svg")?.getBoundingClientRect().width > each.offsetWidth + 2)
+    .map(each => each.textContent)"""
+
 BROKEN_IMAGES = "() => [...document.images].filter(e => !e.naturalWidth).map(e => e.src)"
 SIDEWAYS = "() => document.documentElement.scrollWidth - innerWidth"
 
@@ -50,6 +64,8 @@ def faults_of(page):
     found = {
         "loading": page.faults,
         "formulas": page.evaluate(BAD_FORMULAS),
+        "stranded": page.evaluate(STRANDED),
+        "cut off": page.evaluate(CUT_OFF),
         "raw TeX": RAW_TEX.findall(prose),
         "raw MyST": RAW_MYST.findall(prose),
         "images": page.evaluate(BROKEN_IMAGES),
@@ -69,6 +85,8 @@ def test_page_is_whole_at_phone_width(visit, name):
     [
         ("formulas", r'<span class="math">\(\nosuchmacro\)</span>'),
         ("formulas", r'<span class="math">\(x^2^3\)</span>'),
+        ("stranded", r'<p style="width: 2em"><span class="math">\(x + y\)</span>.</p>'),
+        ("cut off", r'<p style="width: 2em"><span class="math">\(x + y + z\)</span></p>'),
         ("raw TeX", r"<p>$\lambda$</p>"),
         ("raw MyST", "<p>{eq}`eq-3-4`</p>"),
         ("images", '<img src="absent.png">'),

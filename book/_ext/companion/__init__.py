@@ -3,7 +3,7 @@
 from sphinx.application import Sphinx
 from sphinx.util.typing import ExtensionMetadata
 
-_PARTS = ("execution", "numbering", "offline", "notebooks", "record", "pdf")
+_PARTS = ("execution", "numbering", "offline", "notebooks", "punctuation", "record", "pdf")
 
 
 def setup(app: Sphinx) -> ExtensionMetadata:

@@ -21,7 +21,9 @@ from sphinx.util.docutils import SphinxDirective
 from .execution import running_time, seeds_of
 
 _PAGE = "book/reproducibility"
-_PACKAGES = "numpy scipy numba llvmlite daqp sympy pandas matplotlib jupyter-book sphinx".split()
+_PACKAGES = (
+    "numpy scipy numba llvmlite daqp piqp qdldl sympy pandas matplotlib jupyter-book sphinx".split()
+)
 
 
 def commit(root: Path) -> str:
