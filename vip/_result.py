@@ -162,7 +162,7 @@ class Result:
             return "F or the projection is not finite at the start. Give an x0 where both are."
         advice = _ADVICE[self.status]
         if self.residual <= self.tol and self.status in (Status.STALLED, Status.DIVERGED):
-            advice += " The residual looks small only because x is too large to feel F(x)."
+            advice += " The residual looks small, but x is too large to feel a push of size tol."
         return advice
 
     def _rows(self) -> dict[str, str]:

@@ -40,6 +40,14 @@ def test_a_residual_of_zero_at_the_end_of_a_budget_is_no_failure():
     assert "fails" not in vip.tabulate(table, "residual")
 
 
+@pytest.mark.parametrize("problem", [vip.problems.cournot(), vip.problems.tridiagonal(100)])
+def test_the_default_method_keeps_its_answer_however_much_budget_is_left(problem):
+    # Once it has solved the problem to rounding, it tries again from the start.
+    for budget in range(100, 500, 20):
+        line = compare("auto", problem, tol=0, max_work=budget).iloc[0]
+        assert line.residual < 1e-12 and line.error < 1e-10, budget
+
+
 def test_a_run_that_raised_before_the_stopping_test_has_no_residual():
     with pytest.warns(UserWarning, match="ZeroDivisionError"):
         assert np.isnan(compare(halving, (lambda x: 1 / 0, *LINE[1:])).residual[0])

@@ -13,7 +13,7 @@ from vip._native import Routine, Vector
 from vip._result import Result
 from vip._solve import solve
 from vip._trace import Trace
-from vip.methods import CustomMethod, Method
+from vip.methods import Auto, CustomMethod, Method
 from vip.sets import FeasibleSet
 
 _CURVES = "nit", "nfev", "nproj", "work", "seconds", "residual", "error"
@@ -83,6 +83,10 @@ class _Watched(Method):
             self._deadline = self._began + int(min(terms.max_seconds, _LONGEST) * 1e9)
         # The stopping test may cost one generator a value of F that another gets for nothing.
         self._own_clock = terms.is_time_budget and isinstance(method, CustomMethod)
+        # Auto tries several starts, and goes back to its best when it sees the end coming.
+        unannounced = terms.max_work is not None or terms.max_seconds is not None
+        self._takes_best = unannounced and isinstance(method, Auto)
+        self._keeps_rows = terms.curves or self._takes_best
 
     def _bind(self) -> Routine:
         return self._method._bind()
@@ -90,7 +94,7 @@ class _Watched(Method):
     def _prepare(self, run: Run, F: Any, C: FeasibleSet, jac: Any, n: int) -> Routine:
         set_limits(run, self._deadline, self._terms.max_work or 0)
         run.timed = True
-        if self._terms.curves or self._own_clock:
+        if self._keeps_rows or self._own_clock:
             run.recorder = self._note
         self._runs.append(run)
         return self._method._prepare(run, F, C, jac, n)
@@ -112,10 +116,12 @@ class _Watched(Method):
         return float(np.linalg.norm(x[: self._solution.size] - self._solution))
 
     def cut_off(self, status: str, seconds: float, message: str) -> dict[str, Any]:
-        """Describe the last iterate before an exception."""
+        """Describe the iterate at which an exception has left the run."""
         run = max(self._runs, key=lambda run: run.nit, default=None)
         residual = error = math.nan
-        if run is not None:
+        if self._takes_best and self._rows:
+            residual, error = min(row[-2:] for row in self._rows)
+        elif run is not None:
             error = self.error(run.x)
             if run.nit or run.residual:  # otherwise it has not been measured
                 residual = float(run.residual)
@@ -132,6 +138,6 @@ class _Watched(Method):
         if self._own_clock:
             run.deadline = self._deadline + sum(each.free_time for each in self._runs)
         seconds, counts = self.own_seconds(), (run.own_nfev, run.own_nproj)
-        if self._terms.curves and (not self._rows or run.nit > self._rows[-1][0]):
+        if self._keeps_rows and (not self._rows or run.nit > self._rows[-1][0]):
             row = run.nit, *counts, sum(counts), seconds, run.residual, self.error(run.x)
             self._rows.append(row)

@@ -68,7 +68,6 @@ def compare(
         The most updates of x in one run. The default gives way to a larger ``max_work``.
     max_work : int, optional
         The most values of F plus projections. A run ends at the last iterate that these paid for.
-        That of ``"auto"``, which tries several starts, may be far worse than its best.
     max_seconds : float, optional
         The most time for one run. It is checked when the method asks for F or a projection.
         It includes the stopping test, except for a generator with ``tol=0``.
@@ -94,6 +93,7 @@ def compare(
           A run that ``max_seconds`` cut off has all the time that counted against it.
         - The last iterate's ``residual``, and its ``error``: the distance to the problem's known
           solution, or NaN. Where there are several solutions, a method may have found another.
+          ``"auto"`` tries several starts, so if it is cut off these are of its best iterate.
         - ``family``, which the seeds of a problem share; ``setting``, the method's name with the
           parameters that it was given; ``compiled``; and ``tol``.
         - With ``curves=True``, the ``curve``: a `Trace` of the costs, the residual and the error.
