@@ -160,7 +160,7 @@ def test_the_price_of_a_row_of_extreme_size(size, n):
 @pytest.mark.parametrize("library_works", [True, False])
 def test_a_circulation_with_large_capacities(seed, library_works, monkeypatch):
     if not library_works:
-        monkeypatch.setattr(outright, "program", lambda problem: (None, False))
+        monkeypatch.setattr(outright, "program", lambda problem, start: None)
     rng, arcs = np.random.default_rng(seed), np.arange(164)
     tails = rng.integers(41, size=164)
     heads = (tails + rng.integers(1, 41, 164)) % 41
@@ -193,6 +193,15 @@ def test_an_unbounded_linear_program_ends_at_once():
     C = vip.Polyhedron(chain(100, -1), 1, bounds=(0, None))
     result = vip.solve(vip.Affine(sparse.csr_array((100, 100)), -1), C)
     assert result.status == "diverged" and result.nit < 5 and result.x.min() >= 0
+    assert "linear program has no solution" in result.message
+
+
+def test_a_program_that_is_only_unsolved_is_not_said_to_have_no_solution(monkeypatch):
+    monkeypatch.setattr(outright, "by_library", lambda problem, start: None)
+    monkeypatch.setattr(outright, "by_own_means", lambda problem, start, exhaustive: start)
+    C = vip.Polyhedron(chain(100, -1), 1, bounds=(0, 500))
+    result = vip.solve(vip.Affine(sparse.csr_array((100, 100)), -1), C, max_iter=20)
+    assert result.status != "diverged" and "linear program" not in result.message
 
 
 def test_a_start_that_solves_a_program_is_kept():

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vip._constraints.reading import Linear
+from vip._engine.linear.problem import move_in_box
 from vip._engine.run import Run
 from vip._engine.scaling import unit_rows
 from vip._engine.stopping import RUNNING, STALLED
@@ -101,7 +102,5 @@ def _gaps(part: Any, x: Vector, v: Vector, rounding: Vector) -> tuple[Vector, Ve
 
 
 def _move(C: FeasibleSet, x: Vector, push: Vector) -> Vector:
-    """Return x − P_C(x − push). On a box this form does not lose a small push beside a large x."""
-    if isinstance(C, Box):
-        return np.minimum(np.maximum(push, x - C.upper), x - C.lower)
-    return x - C.project(x - push)
+    """Return x − P_C(x − push)."""
+    return move_in_box(x, push, C.lower, C.upper) if isinstance(C, Box) else x - C.project(x - push)

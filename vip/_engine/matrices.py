@@ -29,6 +29,16 @@ def square_matrix(name: str, value: Any) -> "SquareMatrix":
     return known
 
 
+def is_symmetric(M: Any, primal: int, size: float) -> bool:
+    """Tell whether M is symmetric once its rows after the first ``primal`` change their signs.
+
+    A product from each side shows it, to the rounding error of entries of this size.
+    """
+    v = np.sin(np.arange(1.0, M.shape[0] + 1))
+    signs = np.where(np.arange(v.size) < primal, 1.0, -1.0)
+    return bool(np.abs(signs * (M @ v) - (signs * v) @ M).max() <= 1e-14 * size)
+
+
 class SquareMatrix:
     """``M`` is a read-only float64 array, dense or CSR, or else a LinearOperator."""
 
@@ -55,12 +65,6 @@ class SquareMatrix:
     @cached_property
     def norm(self) -> float:
         return float((abs(self.M) @ np.ones(self.M.shape[0])).max())
-
-    def is_symmetric(self, first: int) -> bool:
-        """Tell symmetry of the first rows and columns, to rounding, by a product from each side."""
-        v = np.sin(np.arange(1.0, self.M.shape[0] + 1))
-        v[first:] = 0.0
-        return bool(np.abs(self.M @ v - v @ self.M)[:first].max() <= 1e-14 * self.norm)
 
     @cached_property
     def dense(self) -> Matrix:

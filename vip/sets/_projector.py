@@ -120,7 +120,7 @@ class Projector:
         if not problem.is_exact(found := problem.project(found)):
             found = finish(problem, found if self._last is None else self._last, guesses=4)
         if not problem.is_exact(found):
-            found = problem.relaxing(lambda p, x: program(p)[0], found)
+            found = problem.relaxing(program, found)
         if found is None:
             found = problem.relaxing(interior_point, np.zeros(unit.size))
         if found is None or not problem.is_exact(found, _TRUSTED):

@@ -31,8 +31,7 @@ def branch(problem: BoxProblem, start: Vector) -> Vector | None:
         node = waiting.pop()
         if (x := _nearest(problem, node, start)) is None:
             continue
-        F = problem.F(x)
-        misfit = np.abs(np.clip(F, x - upper, x - lower))
+        F, misfit = problem.F(x), problem.misses(x)
         misfit[(node[0] == node[1]) | (node[2] == node[3])] = 0.0
         i = int(misfit.argmax())
         if misfit[i] <= _MET:

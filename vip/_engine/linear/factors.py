@@ -15,6 +15,7 @@ from scipy import sparse
 from scipy.linalg.lapack import dgetrf, dgetrs, dpotrf
 from scipy.sparse.linalg import splu
 
+from vip._engine.matrices import is_symmetric
 from vip._engine.plan import DENSE_SHARE
 from vip._engine.waiting import patiently
 from vip._native import Indices, Vector
@@ -34,7 +35,8 @@ class Factors:
     def __init__(self, M: Any, primal: int | None = None) -> None:
         self._n = n = M.shape[0]
         self._M = M.toarray() if sparse.issparse(M) and M.nnz > DENSE_SHARE * n * n else M
-        self._signs = np.where(np.arange(n) < (primal or n), 1.0, -1.0)
+        self._primal = primal or n
+        self._signs = np.where(np.arange(n) < self._primal, 1.0, -1.0)
         self._ldl: Any = None
 
     def __call__(self, d: Vector) -> Solve:
@@ -61,9 +63,8 @@ class Factors:
     @cached_property
     def _upper(self) -> Any:
         """The upper triangle of the signed matrix, if that is symmetric, and else None."""
-        M, signs, v = self._M, self._signs, np.sin(np.arange(1.0, self._n + 1))
-        misfit = np.abs(signs * (M @ v) - (signs * v) @ M).max()
-        return _triangle(M, signs) if misfit <= 1e-14 * np.abs(M.data).max(initial=0) else None
+        M, size = self._M, np.abs(self._M.data).max(initial=0)
+        return _triangle(M, self._signs) if is_symmetric(M, self._primal, size) else None
 
     def _by_ldl(self, d: Vector) -> Solve:
         upper, signs = self._upper, self._signs
@@ -89,9 +90,8 @@ class Factors:
             lu, pivots, _ = patiently(free.size, lambda: dgetrf(M + np.diag(d[free])))
             return _on(free, lambda b: dgetrs(lu, pivots, b)[0])
         with suppress(RuntimeError):
-            return _on(
-                free, patiently(free.size, lambda: _sparse_lu(M + sparse.diags_array(d[free])))
-            )
+            A = M + sparse.diags_array(d[free])
+            return _on(free, patiently(free.size, lambda: _sparse_lu(A)))
         return lambda b: b * np.nan
 
     def _checked(self, quick: Solve, d: Vector) -> Solve:

@@ -23,13 +23,20 @@ _TOLERANCES = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance
 _FINE, _COARSE = 1e-11, 1e-7  # for PIQP. Where its steps are dear, the active set is guessed sooner
 
 
-def program(problem: BoxProblem) -> tuple[Vector | None, bool]:
-    """Return an equilibrated problem's exact solution, if any, and whether none seems to exist."""
+def program(problem: BoxProblem, _start: Vector) -> Vector | None:
+    """Return an equilibrated problem's exact solution, or None if none was found."""
+    rough = by_highs(problem)[0] if _suits_highs(problem) else by_piqp(problem)
+    return x if rough is not None and problem.is_exact(x := finish(problem, rough)) else None
+
+
+def has_no_optimum(problem: BoxProblem) -> bool:
+    """Tell whether this is a linear program that HiGHS finds unbounded or infeasible."""
+    return _suits_highs(problem) and by_highs(problem)[1]
+
+
+def _suits_highs(problem: BoxProblem) -> bool:
     n = problem.primal
-    linear = problem.q.size <= MOST_SIMPLEX and not abs(problem.M[:n, :n]).max()
-    rough, hopeless = by_highs(problem) if linear else (by_piqp(problem), False)
-    exact = rough is not None and problem.is_exact(rough := finish(problem, rough))
-    return rough if exact else None, hopeless
+    return problem.q.size <= MOST_SIMPLEX and not abs(problem.M[:n, :n]).max()
 
 
 def by_highs(problem: BoxProblem) -> tuple[Vector | None, bool]:

@@ -1,4 +1,4 @@
-"""Solve a problem outright. Each way works on the equilibrated problem, and ends near its start."""
+"""Solve an equilibrated problem outright. Of many solutions, prefer one near the start."""
 
 from collections.abc import Iterator
 
@@ -7,11 +7,8 @@ import numpy as np
 from vip._engine.linear.active_set import finish
 from vip._engine.linear.interior import interior_point
 from vip._engine.linear.library import program
-from vip._engine.linear.multigrid import coarse_to_fine
 from vip._engine.linear.pivoting import lemke
 from vip._engine.linear.problem import BoxProblem, Solver
-from vip._engine.linear.sweeps import projected_sweeps
-from vip._engine.matrices import SquareMatrix
 from vip._engine.plan import MOST_BRANCHED, MOST_PIVOTED
 from vip._native import Vector
 
@@ -19,48 +16,31 @@ _HUGE = 1e6
 _SOLVED = 1e-9  # relative to the size of the problem
 
 
-def shortcut(kind: str, problem: BoxProblem, matrix: SquareMatrix, goal: float) -> Vector | None:
-    """Return a likely solution of a problem whose matrix has the structure for this kind."""
-    return (
-        projected_sweeps(problem, matrix) if kind == "sweep" else coarse_to_fine(problem, goal / 4)
-    )
+def by_library(problem: BoxProblem, start: Vector) -> Vector | None:
+    """Return an exact solution of a symmetric problem, or None if none was found."""
+    x = problem.relaxing(program, start)
+    return None if x is None else _preferred(problem, x, start)
 
 
-def by_library(given: BoxProblem, start: Vector) -> tuple[Vector | None, bool]:
-    """Return an exact solution of a symmetric problem, if any, and whether none seems to exist."""
-    (problem, unit), hopeless = given.equilibrated(), False
-
-    def solver(part: BoxProblem, _: Vector) -> Vector | None:
-        nonlocal hopeless
-        x, hopeless = program(part)
-        return x
-
-    x = problem.relaxing(solver, start)
-    return None if x is None else unit * _preferred(problem, x, start / unit), hopeless
-
-
-def by_own_means(given: BoxProblem, start: Vector, exhaustive: bool) -> Vector:
+def by_own_means(problem: BoxProblem, start: Vector, exhaustive: bool) -> Vector:
     """Return the first solution that is not huge, or else the best point that was found."""
-    problem, unit = given.equilibrated()
-    found = [start := start / unit]
-    reach = _HUGE * (np.abs(start).max() + problem.size)
+    found, reach = [start], _HUGE * (np.abs(start).max() + problem.size)
     for solver in _solvers(start.size, exhaustive):
         if (x := problem.relaxing(solver, start)) is not None and np.isfinite(x).all():
             if solves(problem, x) and np.abs(x).max() <= reach:
-                return unit * _preferred(problem, x, start)
+                return _preferred(problem, x, start)
             found.append(x)
-    return unit * min(found, key=lambda x: (not problem.is_exact(x), problem.residual(x)))
+    return min(found, key=lambda x: (not problem.is_exact(x), problem.residual(x)))
 
 
-def refined(given: BoxProblem, start: Vector, n: int) -> Vector | None:
+def refined(problem: BoxProblem, start: Vector, n: int) -> Vector | None:
     """Return the solution of which the first n entries of the start are a rough copy, if any."""
-    problem, unit = given.equilibrated()
     found = by_own_means(problem, 0 * start, exhaustive=False)
-    near = _near(problem, found, rough := np.r_[start[:n] / unit[:n], found[n:]])
+    near = _near(problem, found, rough := np.r_[start[:n], found[n:]])
     # On the way to a solution that stands apart, the residual would rise.
     if near is None or problem.residual((rough + near) / 2) > problem.residual(rough):
         return None
-    return unit * near
+    return near
 
 
 def solves(problem: BoxProblem, x: Vector) -> bool:

@@ -17,6 +17,11 @@ _FAR = 1e7  # a bound this many times the problem's size stands for no bound
 _FEW_DIGITS = 1e-6  # of the problem's size. No rounding excuses a greater residual
 
 
+def move_in_box(x: Vector, push: Vector, lower: Vector, upper: Vector) -> Vector:
+    """Return x − P(x − push), in a form that does not lose a small push beside a large x."""
+    return np.minimum(np.maximum(push, x - upper), x - lower)
+
+
 @dataclass(frozen=True)
 class BoxProblem:
     """F(x) = Mx + q on lower ≤ x ≤ upper. M is a dense array or a CSR array.
@@ -37,8 +42,7 @@ class BoxProblem:
         return np.minimum(np.maximum(x, self.lower), self.upper)
 
     def misses(self, x: Vector) -> Vector:
-        # This form of x − P(x − F) does not lose a small F beside a large x.
-        return np.abs(np.minimum(np.maximum(self.F(x), x - self.upper), x - self.lower))
+        return np.abs(move_in_box(x, self.F(x), self.lower, self.upper))
 
     def residual(self, x: Vector) -> float:
         return float(np.linalg.norm(self.misses(x)))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from vip._affine import Affine
-from vip._engine.matrices import SquareMatrix
+from vip._engine.matrices import SquareMatrix, is_symmetric
 from vip._engine.plan import Facts, newton_solver, plan
 from vip._native import Routine, bind
 from vip.methods.auto._dense import solve_dense
@@ -57,7 +57,7 @@ def _facts(C: FeasibleSet, J: SquareMatrix) -> Facts:
 def _affine_facts(C: FeasibleSet, M: SquareMatrix, primal: int) -> Facts:
     p = _facts(C, M)
     p = p._replace(affine=True, constrained=primal < p.n, tridiagonal=M.three_bands is not None)
-    if not (p.polyhedral and M.is_symmetric(primal)):
+    if not (p.polyhedral and is_symmetric(M.M, primal, M.norm)):
         return p
     linear = p.zeros == 1 and not abs(M.M[:primal, :primal]).max()
     laplacian = primal == p.n and M.is_like_a_laplacian()

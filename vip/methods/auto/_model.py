@@ -47,11 +47,12 @@ def propose(run: Any, search: Search, kind: int, steps: int) -> None:
 
 class _Model:
     def __init__(self, F: Any, C: FeasibleSet, jac: Jacobian | None, n: int) -> None:
-        self.F, self.jac, self.searches, self.hopeless = F, jac, 0, False
+        self.F, self.jac, self.searches, self.cause = F, jac, 0, ""
         self.rows: Any = C._linear(n)
 
     def propose(self, run: Run, search: Search, kind: str, steps: int) -> None:
-        from vip._engine.linear import outright
+        from vip._engine.linear.multigrid import coarse_to_fine
+        from vip._engine.linear.sweeps import projected_sweeps
 
         F, n, affine = self.F, run.x.size, type(self.F) is Affine
         x = (run.x if steps else search.base).copy()
@@ -63,21 +64,13 @@ class _Model:
             return
         with np.errstate(all="ignore"):
             problem = self.rows.problem(M, q, run.primal)
-            if kind in ("sweep", "multigrid"):
-                found = outright.shortcut(kind, problem, F._matrix, run.tol / run.residual_step)
-                search.u_next[:] = np.nan if found is None else found
+            if kind == "sweep":
+                search.u_next[:] = projected_sweeps(problem, F._matrix)
                 return
-            start = np.r_[x, np.zeros(problem.q.size - n)]
-            if kind == "program":
-                found, self.hopeless = outright.by_library(problem, start)
-            elif kind == "polish" and not search.absurd:
-                found = outright.refined(problem, start, n)
-            else:
-                found = outright.by_own_means(problem, start, self.searches < _MOST_SEARCHES)
-                self.searches += 1
-                if self.hopeless and not outright.solves(problem, found):
-                    run.status, found, self.cause = DIVERGED, None, _NO_OPTIMUM
-            if found is None:
+            if kind == "multigrid":
+                search.u_next[:] = coarse_to_fine(problem, run.tol / run.residual_step / 4)
+                return
+            if (found := self._solve(run, problem, x, "model" if search.absurd else kind)) is None:
                 return
             # Take F less its error in the free entries. That is normal to C, so P_C(u) = x.
             before, x, error = x, found[:n], problem.F(found)[:n]
@@ -86,6 +79,24 @@ class _Model:
             reach = STRIDE * (np.sqrt(n) + np.linalg.norm(before)) / np.linalg.norm(x - before)
             if reach < 1 and not affine:  # the model says little about points that far away
                 search.u_next[:] = before + reach * (x - before)
+
+    def _solve(self, run: Run, given: Any, x: Vector, kind: str) -> Vector | None:
+        """Return a solution with its multipliers, or else a point that may be near one."""
+        from vip._engine.linear import library, outright
+
+        problem, unit = given.equilibrated()
+        start = np.r_[x, np.zeros(unit.size - x.size)] / unit
+        if kind == "program":
+            found = outright.by_library(problem, start)
+        elif kind == "polish":
+            found = outright.refined(problem, start, x.size)
+        else:
+            found = outright.by_own_means(problem, start, self.searches < _MOST_SEARCHES)
+            self.searches += 1
+            unsolved = run.affine and not outright.solves(given, unit * found)
+            if unsolved and library.has_no_optimum(problem):
+                run.status, found, self.cause = DIVERGED, None, _NO_OPTIMUM
+        return None if found is None else unit * found
 
     def _linearise(self, run: Run, x: Vector) -> tuple[Any, Vector]:
         point, value = np.empty_like(x), np.empty_like(x)
