@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from vip._engine.checks import integer
 from vip._engine.functions import checked_value
-from vip._solve import _start
+from vip._solve import checked_start
 from vip.sets import FeasibleSet
 from vip.sets._convert import as_set
 
@@ -71,7 +71,7 @@ def find_nonmonotone_pair(
     None
     """
     C = as_set(C)
-    start = _start(F, C, x0)
+    start = checked_start(F, C, x0)
     if not np.isfinite(start).all():
         raise ValueError("x0 must be finite")
     if not isinstance(pseudo, bool | np.bool_):

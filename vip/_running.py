@@ -18,7 +18,7 @@ from vip._native import Vector
 from vip._native.jitted import is_jitted
 from vip._observer import Observer, State
 from vip._result import Result, Status, accuracy_within_reach
-from vip._trial_report import try_users_functions as _try_users_functions
+from vip._trial_report import try_users_functions
 from vip.methods import Method
 from vip.sets import FeasibleSet
 
@@ -96,7 +96,7 @@ def run_method(F: Any, C: FeasibleSet, x: Vector, options: Options) -> Result:
     if run.fades and status == CONVERGED:
         result.notes += (_FADES,)
     if not C._shareable and (status in (CONVERGED, STALLED, NOT_FINITE) or run.nproj > _LONG):
-        _try_users_functions(C, run, result)
+        try_users_functions(C, run, result)
     if jacobian and jacobian.why_unused:
         result.notes += (f"jac was not used: {jacobian.why_unused}.",)
     return result

@@ -130,7 +130,7 @@ def solve(
                 "h on the constrained set, or add the multipliers to x and F yourself, with "
                 "C = vip.Product(vip.Prox(function, n), vip.Orthant(m))"
             )
-    x = _start(F, C, x0, named)
+    x = checked_start(F, C, x0, named)
     labels, affine = C._labels, type(F) is Affine
     if labels or type(x0) is not np.ndarray or (affine and F._labels):
         labels = agreed(F._labels if affine else None, labels, labels_of("x0", x0))
@@ -184,7 +184,7 @@ def _plain_functions(F: Any, jac: Any, args: tuple[Any, ...]) -> tuple[Any, Any,
     return F, None if needless else jac, None
 
 
-def _start(F: Any, C: FeasibleSet, x0: Any, constraints: dict[str, Any] | None = None) -> Vector:
+def checked_start(F: Any, C: FeasibleSet, x0: Any, constraints: Any = None) -> Vector:
     """Return a copy of the start, once F, C and x0 agree on the dimension."""
     n = C.n
     if type(F) is Affine:

@@ -227,7 +227,7 @@ _ROTATION = np.kron(np.eye(3), [[0, 1], [-1, 0]])
 @every_method
 @pytest.mark.parametrize("F", [_jitted_cubic, vip.Affine(_ROTATION, 1)], ids=["jitted", "affine"])
 def test_no_python_runs_in_the_loop(method_kind, F, monkeypatch):
-    monkeypatch.setattr("vip._running._try_users_functions", lambda *_: None)  # it comes after
+    monkeypatch.setattr("vip._running.try_users_functions", lambda *_: None)  # it comes after
     parts = vip.Ball([0, 0]), vip.Product(vip.Simplex(2), vip.ConvexSet(_jitted_floor, 2))
     run = F, vip.Product(*parts), make_method(method_kind)
     _python_calls(*run, 50)  # compiles

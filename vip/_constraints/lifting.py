@@ -20,6 +20,7 @@ from vip._engine.linear.rows import Rows, Sides, bordered
 from vip._engine.scaling import unit_rows
 from vip._native import Vector
 from vip.sets import Ball, Box, FeasibleSet, Polyhedron, Product
+from vip.sets._base import linear
 from vip.sets._rows import stacked
 
 _FAR = 1e8  # times the size of x. Such a slack, as from a limit of 1e20, would drown the rest of F
@@ -46,7 +47,7 @@ class Lifted:
         self.linear = all(isinstance(part, Linear) for part in self.parts)
         for k, (name, part) in enumerate(named.items()):
             if not isinstance(part, Linear):
-                known = C._linear(x.size) or Rows.of(x.size, None, None, None, None)
+                known = C._linear(x.size) or linear(x.size)
                 priced = isinstance(C, Polyhedron) or bool(self._folded)
                 curved = Curved(name, part, x, (known.lower, known.upper), priced, labels)
                 self.parts[k] = self.given[k] = curved

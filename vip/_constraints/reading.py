@@ -64,10 +64,8 @@ class Curved:
             room = side * fixed * 8e-4 * np.maximum(np.abs(x), 1)
             with np.errstate(all="ignore"), suppress(ArithmeticError, ValueError):
                 if np.isfinite(self.value(x + room)).all():
-                    self._bounds = (
-                        self._bounds[0] + room.clip(max=0),
-                        self._bounds[1] + room.clip(0),
-                    )
+                    lower, upper = self._bounds
+                    self._bounds = lower + room.clip(max=0), upper + room.clip(0)
                     return
         self.notes.append(f"The prices of fixed entries leave out {self._name}: give it a jac.")
 
@@ -141,9 +139,8 @@ class Curved:
             step[j] = h[j]
             near, other = self.value(x + step), self.value(x - step if central[j] else x + 2 * step)
             with np.errstate(all="ignore"):
-                J[:, j] = (near - other if central[j] else 4 * (near - g) - (other - g)) / (
-                    2 * h[j]
-                )
+                rise = near - other if central[j] else 4 * (near - g) - (other - g)
+                J[:, j] = rise / (2 * h[j])
                 change = np.maximum(change, np.abs(near - g))
         return J, change <= _SWAMPED * np.abs(g)
 

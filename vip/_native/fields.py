@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from vip._native.routines import Routine
 
 WORD = 8  # bytes in a number or a pointer
-COUNTS = 13
+COUNTS = 13  # integers in a Counts: one for each kind of step that the default method has
 
 
 class Pointer(types.Type):

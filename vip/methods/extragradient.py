@@ -3,12 +3,7 @@
 from dataclasses import dataclass
 
 from vip._engine.run import Run, new_vector
-from vip._engine.stopping import (
-    RUNNING,
-    accept,
-    give_up,
-    running,
-)
+from vip._engine.stopping import RUNNING, accept, give_up, running
 from vip._native import Routine, Vector, bind, helper, kernel, struct
 from vip.methods._base import Method
 from vip.methods._step_size import StepSize, arrive, look_ahead, new_step_size

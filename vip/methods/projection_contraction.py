@@ -3,12 +3,7 @@
 from dataclasses import dataclass
 
 from vip._engine.run import Run, new_vector
-from vip._engine.stopping import (
-    RUNNING,
-    accept,
-    give_up,
-    running,
-)
+from vip._engine.stopping import RUNNING, accept, give_up, running
 from vip._engine.vectors import gap
 from vip._native import Routine, Vector, bind, kernel, reduction, struct
 from vip.methods._base import Method

@@ -66,15 +66,15 @@ class StepPath:
 
     def point(self, lam: float) -> NDArray[np.float64]:
         """Return x(λ)."""
-        return self._visit(checked_step(lam)).run.x_next.copy()
+        return self._visit(_checked_step(lam)).run.x_next.copy()
 
     def phi(self, lam: float) -> float:
         """Return φ(λ), equation (3.3)."""
-        return self._values(checked_step(lam))[0]
+        return self._values(_checked_step(lam))[0]
 
     def dphi(self, lam: float) -> float:
         """Return φ′(λ), equation (3.4)."""
-        return self._values(checked_step(lam))[1]
+        return self._values(_checked_step(lam))[1]
 
     def _depth(self) -> float:
         depth = float(self._d @ (self._x - self._y))
@@ -100,7 +100,7 @@ class StepPath:
         return walker
 
 
-def checked_step(lam: float) -> float:
+def _checked_step(lam: float) -> float:
     return number("lam", lam, 0, ends="[)")
 
 

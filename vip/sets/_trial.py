@@ -23,10 +23,8 @@ from vip.sets._base import FeasibleSet
 # An iterative projection may be off by a share of the images' spread, and by a fixed length. One
 # in single precision is off by a share of its argument.
 _SHARE, _LENGTH, _ROUNDING = 1e-3, 1e-4, 1e-6
-_CLEAR, _GROSS = (
-    3.0,
-    10.0,
-)  # so many times all that refutes an answer: at it, or for a prox anywhere
+# An error of so many times what is excused refutes an answer: at it, or for a prox anywhere.
+_CLEAR, _GROSS = 3.0, 10.0
 _REPEATS = 8  # calls in which a function may settle on a point of its set
 
 

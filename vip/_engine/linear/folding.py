@@ -4,9 +4,8 @@ import numpy as np
 
 from vip._engine.linear.rows import Rows
 from vip._engine.scaling import LEAST_GAP
+from vip._engine.vectors import EPSILON
 from vip._native import Vector
-
-_ROUNDING = 4 * np.finfo(float).eps
 
 
 class Folded:
@@ -27,7 +26,7 @@ class Folded:
         fixed = np.bincount(self._columns, ends[0] == ends[1], lower.size) > 0
         with np.errstate(invalid="ignore"):
             gap = lower - upper
-            touching = (gap > 0) & (gap < _ROUNDING * np.abs(upper) + fixed * LEAST_GAP)
+            touching = (gap > 0) & (gap < 4 * EPSILON * np.abs(upper) + fixed * LEAST_GAP)
         lower[touching] = upper[touching] = np.clip(lower, given.lower, given.upper)[touching]
         kept = ~self._single
         self.rows = Rows(

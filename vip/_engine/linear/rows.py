@@ -34,13 +34,12 @@ class Sides:
         self.levels = self.levels / lengths
 
     def multipliers(self, w: Vector) -> Vector:
-        return np.bincount(self.signs.indices, self.signs.data * w, self.signs.shape[1]).astype(
-            float
-        )
+        signs = self.signs
+        return np.bincount(signs.indices, signs.data * w, signs.shape[1]).astype(float)
 
 
 def bordered(M: Any, G: Any) -> Any:
-    """Return [[M, Gᵀ], [−G, 0]], which is monotone if M is. It is dense if most of it is filled."""
+    """Return [[M, Gᵀ], [−G, 0]], which is monotone if M is. A dense M with a short G stays dense."""
     if sparse.issparse(M) or G.shape[0] > len(M):
         M, G, zeros = map(sparse.csr_array, (M, G, (G.shape[0],) * 2))
         return sparse.block_array([[M, G.T.tocsr()], [-G, zeros]], format="csr")

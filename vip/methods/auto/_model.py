@@ -70,7 +70,8 @@ class _Model:
             if kind == "multigrid":
                 search.u_next[:] = coarse_to_fine(problem, run.tol / run.residual_step / 4)
                 return
-            if (found := self._solve(run, problem, x, "model" if search.absurd else kind)) is None:
+            way = "model" if search.absurd else kind  # an absurd answer is replaced, not polished
+            if (found := self._solve(run, problem, x, way)) is None:
                 return
             # Take F less its error in the free entries. That is normal to C, so P_C(u) = x.
             before, x, error = x, found[:n], problem.F(found)[:n]

@@ -128,10 +128,9 @@ def _sharpen(run: Run, search: Search, system: System, patience: float) -> None:
         else:
             if reached == width:
                 return
-        reached, width = (
-            width,
-            _SHARPER * width if after < min(before, _ON_PATH * width * root) else width,
-        )
+        reached = width
+        if after < min(before, _ON_PATH * width * root):
+            width *= _SHARPER
 
 
 @helper

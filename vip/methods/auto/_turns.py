@@ -20,13 +20,7 @@ from vip._engine.vectors import copy, norm
 from vip._native import Vector, allocator, helper, struct, take
 from vip.methods.auto._anderson import History, allocate_history, anderson
 from vip.methods.auto._fading import follow_signs
-from vip.methods.auto._fallback import (
-    Fallback,
-    fall_back,
-    finish,
-    keep_if_best,
-    new_fallback,
-)
+from vip.methods.auto._fallback import Fallback, fall_back, finish, keep_if_best, new_fallback
 from vip.methods.auto._leapfrog import TURNING, Mean, allocate_mean, leapfrog
 from vip.methods.auto._model import FAR, model_steps
 from vip.methods.auto._momentum import momentum
