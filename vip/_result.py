@@ -72,7 +72,8 @@ class Result:
     Attributes
     ----------
     x : ndarray, shape (n,)
-        The last iterate. It lies in C, and after a success it meets any constraints to ``tol``.
+        The last iterate. After a success it meets any constraints to ``tol``. It lies in C, unless
+        the run has failed because a point, such as the start, could not be projected.
     status : Status
         Why the run ended.
     residual : float

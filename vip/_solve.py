@@ -96,12 +96,15 @@ def solve(
 
     Notes
     -----
-    With ``constraints`` the method runs on x and the multipliers v together. So F and g are
-    evaluated at points of C that may break the constraints, and a trace's vectors other than ``x``
-    have further entries. The residual then has two parts: x − P_C(x − s·(F(x) + Σ g′(x)ᵀv)), and
-    for each row its violation, or else the lesser of its slack and s times its multiplier. So
-    ``tol`` bounds both. A row is measured in its own units and as a distance, and the greater
-    counts, but a miss within the row's rounding error does not.
+    With ``constraints`` the method runs on x and the multipliers v together, so its guarantee needs
+    a monotone F. F and g are evaluated at points of C that may break the constraints, and a trace's
+    vectors other than ``x`` have further entries. v starts at 0, so a start at one of many
+    solutions may lead to another.
+
+    The residual then has two parts: x − P_C(x − s·(F(x) + Σ g′(x)ᵀv)), and for each row its
+    violation, or else the lesser of its slack and s times its multiplier. So ``tol`` bounds both. A
+    row is measured in its own units and as a distance, and the greater counts, but a miss within
+    the row's rounding error does not.
 
     A g with no ``jac`` is differenced, at points that keep to the bounds of C but may cross its
     other edges, and that leave a fixed entry if its price is due. That gives six to ten digits if

@@ -6,8 +6,8 @@ cost without finishing. So a wrong estimate costs a constant factor, and no size
 
 A cost is what a step needs to solve the problem, counted in plain steps: a value of F and a
 projection. It comes from sizes and never from a clock, so that a run can be repeated exactly. The
-times below are rough nanoseconds. Every size at which the solver changes course is in this file,
-also where another module acts on it.
+times below are rough nanoseconds. The sizes that choose a step or a solver are in this file, also
+where another module acts on them. One that only tunes a routine or an estimate stands beside it.
 """
 
 import math

@@ -32,9 +32,9 @@ class Polyhedron(FeasibleSet):
     rows that contradict each other only after the twelfth digit are made to agree.
 
     Sparse matrices stay sparse, unless the polyhedron is so small that dense ones are faster: up to
-    about 500 variables. For a monotone `Affine` F on more than about 30, ``"auto"`` does not
-    project, unless the start is nearly a solution. It gives the rows multipliers, so the iterates
-    before the last may break them.
+    about 500 variables. For a monotone `Affine` F on more than about 30, and for any `Affine` on a
+    large sparse polyhedron, ``"auto"`` does not project unless the start is nearly a solution. It
+    treats the rows as `solve` does ``constraints``, so the iterates before the last may break them.
 
     After `solve`, ``result.prices`` has the multipliers of ``"A_ub"``, ``"A_eq"`` and ``"bounds"``.
     They satisfy F(x) + A_ubᵀ·p_ub + A_eqᵀ·p_eq + p_bounds = 0, and are positive at an upper limit.
@@ -114,7 +114,7 @@ class Polyhedron(FeasibleSet):
         self._keep(_projection_time=2e6 + 1000 * (n + rows.A.nnz) if large else 5e4 + 2 * entries)
 
     def project(self, x: ArrayLike) -> NDArray[np.float64]:
-        """Return the point of the set nearest to ``x``, as a new array of shape (n,)."""
+        """Return the nearest point of the set. Raise ArithmeticError if rounding prevents it."""
         if np.isnan(nearest := super().project(x)).any():
             raise ArithmeticError(TOO_SHARP)
         return nearest

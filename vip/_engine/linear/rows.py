@@ -39,7 +39,7 @@ class Sides:
 
 
 def bordered(M: Any, G: Any) -> Any:
-    """Return [[M, Gᵀ], [−G, 0]], which is monotone if M is. A dense M with a short G stays dense."""
+    """Return [[M, Gᵀ], [−G, 0]], which is monotone if M is. A dense M stays so if G is short."""
     if sparse.issparse(M) or G.shape[0] > len(M):
         M, G, zeros = map(sparse.csr_array, (M, G, (G.shape[0],) * 2))
         return sparse.block_array([[M, G.T.tocsr()], [-G, zeros]], format="csr")

@@ -32,11 +32,11 @@ class Auto(Method):
     met ``tol``. For an affine F it ends with an exact solve nearby, if that is cheap.
 
     ``result.plan`` has the kinds of step that were lined up for the problem, cheapest first.
-    ``result.info`` counts the steps of each kind. Each is an iteration, whose ``kind`` the trace
-    has, but that a ``"polish"`` ends the last iteration if there is one. Chapter 7 describes the
-    kinds. A dear one may solve a whole linear problem. Such steps use the matrix of an
-    `~vip.Affine` operator or the ``jac`` of `~vip.solve`, and keep a sparse one sparse. With
-    neither, a problem of moderate size gets finite differences.
+    ``result.info`` counts the steps of each kind, and the trace has each iteration's ``kind``. A
+    step is one iteration, but a ``"polish"`` belongs to the last one, if there is any. Chapter 7
+    describes the kinds. A dear one may solve a whole linear problem. Such steps use the matrix of
+    an `~vip.Affine` operator or the ``jac`` of `~vip.solve`, and keep a large sparse one sparse.
+    With neither, a problem of moderate size gets finite differences.
     """
 
     name = "auto"
