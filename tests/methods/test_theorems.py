@@ -3,6 +3,8 @@
 Each inequality is tried on every kind of set, and each sharp threshold from both sides.
 """
 
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -18,6 +20,7 @@ from vip.methods import (
     FixedStep,
     ProjectionContraction,
     SafeLongStep,
+    Wang,
 )
 
 TURN = np.array([[0.0, 1.0], [-1.0, 0.0]])
@@ -86,6 +89,15 @@ def test_alg3_gains_its_share_of_the_residual(kind, seed, skew, beta, part, mono
         trace, squares = problem.run(method)
         owed = np.where(trace.lam == s * beta, gain, 0) * problem.squared_residuals(trace, beta)
         assert np.all(trace.alpha == 1) and np.all(-np.diff(squares) >= owed - ROUNDING)
+
+
+@pytest.mark.parametrize("rule", [Wang, partial(FixedStep, step=0.4)])
+@pytest.mark.parametrize("kind", ["Orthant", "Box"])
+def test_doubling_does_not_follow_rounding_along_an_edge(kind, rule):
+    # On an edge through the solution a rotation has no part along it, but for rounding.
+    for seed in range(200):
+        squares = Planted(kind, seed, skew=1).run(rule(**first_trial_passes(0.5)))[1]
+        assert np.all(np.diff(squares) <= ROUNDING), seed
 
 
 @every_set

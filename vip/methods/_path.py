@@ -45,6 +45,15 @@ def dphi(run: Run, cut: Cut, lam: float) -> float:
 
 
 @helper
+def falls_short(cut: Cut, slope: float) -> bool:
+    """Tell whether the latest φ′ is positive, so that (3.7) fails, by more than rounding.
+
+    φ′ can stay at 0 for ever, and a search must not follow the rounding error of d along there.
+    """
+    return slope > ROOT_ACCURACY * 2 * cut.depth + cut.noise
+
+
+@helper
 def phi(run: Run, lam: float, slope: float) -> float:
     """Return φ(λ) = ‖xᵏ − x(λ)‖² + λφ′(λ), just after ``slope = dphi(run, cut, lam)``.
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from vip._engine.run import Run
 from vip._native import Routine, bind, kernel, struct
 from vip.methods._algorithm import StepRule
-from vip.methods._path import Cut, dphi
+from vip.methods._path import Cut, dphi, falls_short
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +49,7 @@ class _Parameters:
 @kernel
 def rule(method: _Parameters, run: Run, cut: Cut) -> None:
     lam = method.step
-    while dphi(run, cut, lam) > cut.noise:  # (3.7) fails
+    while falls_short(cut, dphi(run, cut, lam)):  # (3.7) fails
         lam *= 2
     if lam > method.step:
         run.counts[0] += 1

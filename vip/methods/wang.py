@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from vip._engine.run import Run
 from vip._native import NoParameters, Routine, bind, kernel
 from vip.methods._algorithm import StepRule
-from vip.methods._path import Cut, dphi, move
+from vip.methods._path import Cut, dphi, falls_short, move
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,7 +34,7 @@ def rule(_: NoParameters, run: Run, cut: Cut) -> None:
             lam /= 2
             slope = dphi(run, cut, lam)
         return
-    while slope > cut.noise:
+    while falls_short(cut, slope):
         slope = dphi(run, cut, 2 * lam)
         if not slope >= -cut.noise:
             move(run, cut, lam)
