@@ -69,6 +69,15 @@ def _box_statements(env: BuildEnvironment, book: nodes.document) -> None:
             _insert_before(box, _tex(r"\Needspace*{7\baselineskip}"))  # no title left alone
 
 
+def _keep_titles_with_tables(book: nodes.document) -> None:
+    """A cell gives its tables a title by displaying a paragraph that starts in bold."""
+    for output in book.findall(nodes.container):
+        if output.get("nb_element") == "cell_code_output" and output.next_node(nodes.table):
+            first = output.next_node(nodes.paragraph)
+            if first.parent is output and isinstance(first[0], nodes.strong):
+                _insert_before(first, _tex(r"\Needspace*{18\baselineskip}"))
+
+
 def _make_chapters(env: BuildEnvironment, book: nodes.document) -> None:
     """Sphinx drops the front page's title and would make a chapter of each of its sections."""
     front = book.next_node(nodes.section)
@@ -90,6 +99,7 @@ def arrange(app: Sphinx, book: nodes.document, root: str) -> None:
     _drop_folded_code(book)
     _keep_numbers(app.env, book)
     _box_statements(app.env, book)
+    _keep_titles_with_tables(book)
     _make_chapters(app.env, book)
     for table in list(book.findall(nodes.table)):
         fit_table(table)
