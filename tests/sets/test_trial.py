@@ -29,6 +29,46 @@ def test_two_projections_composed_are_no_success():
     assert "not the projection" in result.message and "constraints=" in result.message
 
 
+def soft(v, t):
+    return v - np.clip(v, -t, t)
+
+
+def shrunk(v, t):
+    """The prox of t‖·‖₂."""
+    return v * (1 - t / max(norm(v), t))
+
+
+@pytest.mark.parametrize("unit", [1e-3, 1e-2, 0.1, 1, 100])
+def test_compositions_are_exposed_in_any_unit(unit):
+    # Each prox is that of a sum if it thresholds first. Here the order is the other one.
+    def in_ball(v):
+        return v / max(1, norm(v) / unit)
+
+    thresholded = soft(np.array([5.0, 2.0]), 1)
+    cases = [
+        (vip.ConvexSet(lambda v: in_ball(np.minimum(v, 0.8 * unit)), 2), [0.8, 0.6]),
+        (vip.Prox(lambda v, t: soft(in_ball(v), t * unit)), thresholded / norm(thresholded)),
+        (vip.Prox(lambda v, t: soft(shrunk(v, t * unit), t * unit)), shrunk(thresholded, 1)),
+    ]
+    for C, right in cases:
+        result = vip.solve(lambda x: x - unit * np.array([5, 2]), C, [0, 0], max_iter=600)
+        assert norm(result.x / unit - right) > 0.05 and not result.success
+    in_order = vip.Prox(lambda v, t: shrunk(soft(v, t * unit), t * unit))
+    result = nearest([5 * unit, 2 * unit], in_order, tol=1e-7 * unit)
+    assert result.success and not result.notes
+    assert norm(result.x / unit - shrunk(thresholded, 1)) < 1e-6
+
+
+@pytest.mark.parametrize("target", [[0, 0, 0], [1e-7, 0, 0], [1e-4, -1e-4, 0], [0.2, -0.3, 0.1]])
+def test_an_inexact_function_passes_where_the_answer_is_small(target):
+    def project(v):  # onto the orthant, with an error in proportion to the move
+        return np.maximum(v, 0) + 1e-4 * norm(np.minimum(v, 0))
+
+    for C in vip.ConvexSet(project, 3), vip.Prox(lambda v, step: project(v)):
+        result = nearest(target, C)
+        assert result.success and not result.notes
+
+
 def test_an_answer_that_does_not_rest_on_the_fault_gets_a_note():
     result = nearest([0.1, 0.2], vip.ConvexSet(lambda v: v / max(1, norm(v * [1, 4])), 2))
     assert result.success and "not the projection" in result.message

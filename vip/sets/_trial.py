@@ -20,8 +20,8 @@ from numpy.linalg import norm
 from vip._native import Matrix, Vector
 from vip.sets._base import FeasibleSet
 
-# An iterative projection may be off by a share of the images' spread, and by a fixed length. One
-# in single precision is off by a share of its argument.
+# An iterative projection may be off by a share of the images' spread, and by a fixed length unless
+# the problem is as small. One in single precision is off by a share of its argument.
 _SHARE, _LENGTH, _ROUNDING = 1e-3, 1e-4, 1e-6
 # An error of so many times what is excused refutes an answer: at it, or for a prox anywhere.
 _CLEAR, _GROSS = 3.0, 10.0
@@ -45,6 +45,15 @@ def try_out(C: FeasibleSet, x: Vector, Fx: Vector, step: float, tol: float) -> F
 
 
 def _try_part(part: Any, x: Vector, push: Vector, step: float, tol: float) -> Findings:
+    """Try the function in the unit 1, and again in the problem's own unit if that is smaller."""
+    found, own = _try_in(1.0, part, x, push, step, tol), float(norm(x) + norm(push))
+    if found.refutes or not tol < own < 1:
+        return found
+    closer = _try_in(own, part, x, push, step, tol)
+    return Findings(found.calls + closer.calls, max(found.error, closer.error), closer.refutes)
+
+
+def _try_in(unit: float, part: Any, x: Vector, push: Vector, step: float, tol: float) -> Findings:
     calls = 0
 
     def image(v: Vector, t: float = 1.0) -> Vector:
@@ -59,7 +68,7 @@ def _try_part(part: Any, x: Vector, push: Vector, step: float, tol: float) -> Fi
         return np.full_like(v, np.nan)
 
     # First the point that the residual rests on, and two far ones that show the set's size.
-    size = 1 + norm(x)
+    size, length = unit + norm(x), min(_LENGTH, _SHARE * unit)
     near, far = np.random.default_rng(0).normal(size=(2, x.size)) / math.sqrt(x.size)
     first = np.array([x - push, x + 3 * size * far, x - 3 * size * far])
     images = np.array([image(v) for v in first])
@@ -72,14 +81,17 @@ def _try_part(part: Any, x: Vector, push: Vector, step: float, tol: float) -> Fi
     points, images = np.array([*first, *second]), np.array([*images, *map(image, second)])
     normals = points - images
 
-    errors, along = _breaches(images - x, normals, part._mixed), []
+    errors, along = _breaches(images - x, normals, length, part._mixed), []
     short = np.fmin(0.1, spread / 20 / norm(normals, axis=1))  # a composition is flat farther out
-    for i, t in (0, short[0]), (0, 3.0), (1, short[1]):
+    stretches = [(0, short[0]), (0, 3.0), (1, short[1])]
+    if part._mixed:  # a prox may send all those points to x, and then the spread is no guide
+        stretches.append((0, np.fmin(0.1, size / 20 / norm(normals[0]))))
+    for i, t in stretches:
         along.append(image(images[i] + t * normals[i], t))
         errors[i] = np.fmax(errors[i], norm(along[-1] - images[i]) / (1 + t))
 
-    least = max(_LENGTH, tol) + _ROUNDING * norm(points, axis=1)
-    excused = _SHARE * spread + least
+    least = max(length, tol) + _ROUNDING * norm(points, axis=1)
+    excused = _SHARE * (min(spread, size) if part._mixed else spread) + least
     error = float(_greatest(errors[errors > excused]))
     if part._mixed:  # with no values of h, no point can be shown to be better than x
         pressed = norm(normals[0]) > excused[0]  # else F(x) is 0, and h hardly matters
@@ -113,10 +125,10 @@ def _is_beaten(
     return False
 
 
-def _breaches(images: Matrix, normals: Matrix, mixed: bool) -> Vector:
+def _breaches(images: Matrix, normals: Matrix, length: float, mixed: bool) -> Vector:
     """Return each point's worst breach of the inequality, as a length."""
     products = normals @ images.T
-    breach, reach = products - products.diagonal()[:, np.newaxis], _distances(images) + _LENGTH
+    breach, reach = products - products.diagonal()[:, np.newaxis], _distances(images) + length
     if mixed:
         return _greatest((breach + breach.T) / (reach + _distances(normals)))
     return _greatest(breach / (reach + norm(normals, axis=1, keepdims=True)))
