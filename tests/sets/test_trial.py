@@ -69,6 +69,18 @@ def test_an_inexact_function_passes_where_the_answer_is_small(target):
         assert result.success and not result.notes
 
 
+def test_a_small_push_at_the_origin_does_not_make_single_precision_a_fault():
+    def project(v):  # onto a unit ball whose edge passes through the origin
+        centre, v = np.float32([0.6, 0.8]), v.astype(np.float32)
+        return centre + (v - centre) / max(1, norm(v - centre))
+
+    def F(x):
+        return x + 3e-6 * np.array([0.6, 0.8])
+
+    result = vip.solve(F, vip.ConvexSet(project, 2), [1, 1], tol=1e-8, max_iter=30)
+    assert norm(result.x) < 1e-6 and result.success and not result.notes
+
+
 def test_an_answer_that_does_not_rest_on_the_fault_gets_a_note():
     result = nearest([0.1, 0.2], vip.ConvexSet(lambda v: v / max(1, norm(v * [1, 4])), 2))
     assert result.success and "not the projection" in result.message

@@ -20,9 +20,9 @@ from numpy.linalg import norm
 from vip._native import Matrix, Vector
 from vip.sets._base import FeasibleSet
 
-# An iterative projection may be off by a share of the images' spread, and by a fixed length unless
-# the problem is as small. One in single precision is off by a share of its argument.
-_SHARE, _LENGTH, _ROUNDING = 1e-3, 1e-4, 1e-6
+# An iterative projection may be off by a share of the images' spread, and by a fixed length, which
+# is less in a small problem. One in single precision is off by a share of its argument.
+_SHARE, _LENGTH, _LEAST_LENGTH, _ROUNDING = 1e-3, 1e-4, 1e-5, 1e-6
 # An error of so many times what is excused refutes an answer: at it, or for a prox anywhere.
 _CLEAR, _GROSS = 3.0, 10.0
 _REPEATS = 8  # calls in which a function may settle on a point of its set
@@ -50,7 +50,9 @@ def _try_part(part: Any, x: Vector, push: Vector, step: float, tol: float) -> Fi
     if found.refutes or not tol < own < 1:
         return found
     closer = _try_in(own, part, x, push, step, tol)
-    return Findings(found.calls + closer.calls, max(found.error, closer.error), closer.refutes)
+    # A small x may just be a corner of a large set, so a slight error there is worth no remark.
+    telling = closer.refutes or (part._mixed and closer.error)
+    return (closer if telling else found)._replace(calls=found.calls + closer.calls)
 
 
 def _try_in(unit: float, part: Any, x: Vector, push: Vector, step: float, tol: float) -> Findings:
@@ -68,7 +70,7 @@ def _try_in(unit: float, part: Any, x: Vector, push: Vector, step: float, tol: f
         return np.full_like(v, np.nan)
 
     # First the point that the residual rests on, and two far ones that show the set's size.
-    size, length = unit + norm(x), min(_LENGTH, _SHARE * unit)
+    size, length = unit + norm(x), min(_LENGTH, max(_LEAST_LENGTH, _SHARE * unit))
     near, far = np.random.default_rng(0).normal(size=(2, x.size)) / math.sqrt(x.size)
     first = np.array([x - push, x + 3 * size * far, x - 3 * size * far])
     images = np.array([image(v) for v in first])

@@ -21,10 +21,10 @@ class ConvexSet(FeasibleSet):
         be plain or ``@numba.njit``. The residual is only as true as this function. So after a
         success, or a long run in vain, `solve` tries it at a dozen points, and at a dozen more if
         x and the step along F are shorter than 1. These count in ``nproj`` but not in ``work``. If
-        they show it to be off by over a thousandth of their images' spread plus 1e-4 (less in such
-        a small problem), the message says so, and a few dozen more look for a point of the set that
-        refutes the answer. If there is one, the run has ``stalled``. An exception at a trial point
-        is ignored. To pass these trials proves nothing.
+        they show it to be off by over 1e-4 plus a thousandth of their images' spread, the message
+        says so, and a few dozen more look for a point of the set that refutes the answer. If there
+        is one, the run has ``stalled``. An exception at a trial point is ignored. To pass these
+        trials proves nothing, and least of all in a problem whose size is below 1e-3.
     n : int
         The dimension.
 
