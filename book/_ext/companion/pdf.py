@@ -70,11 +70,11 @@ def _box_statements(env: BuildEnvironment, book: nodes.document) -> None:
 
 
 def _keep_titles_with_tables(book: nodes.document) -> None:
-    """A cell gives its tables a title by displaying a paragraph that starts in bold."""
+    """A cell gives its tables a title by displaying a paragraph before them."""
     for output in book.findall(nodes.container):
-        if output.get("nb_element") == "cell_code_output" and output.next_node(nodes.table):
+        if "cell_output" in output["classes"] and output.next_node(nodes.table):
             first = output.next_node(nodes.paragraph)
-            if first.parent is output and isinstance(first[0], nodes.strong):
+            if not isinstance(first.parent, nodes.entry | nodes.list_item):
                 _insert_before(first, _tex(r"\Needspace*{18\baselineskip}"))
 
 
