@@ -48,6 +48,7 @@ def test_tridiagonal(n):
     p = problems.tridiagonal(n)
     np.testing.assert_array_equal(p.F.M.toarray(), dense_tridiagonal(n))
     np.testing.assert_allclose(p.F(p.solution), 0, atol=1e-14)
+    np.testing.assert_allclose(dense_tridiagonal(n) @ p.solution, 1)
     assert 0 < p.solution.min() <= p.solution.max() < 1
 
 
