@@ -9,7 +9,7 @@ import vip
 from tests.catalogue import every_set, mild_problem, seeded_set
 
 pytestmark = pytest.mark.quick
-onto_simplex = vip.Simplex(3).project
+onto_simplex, onto_4_simplex = vip.Simplex(3).project, vip.Simplex(4).project
 
 
 def nearest(target, C, **options):
@@ -38,25 +38,72 @@ def shrunk(v, t):
     return v * (1 - t / max(norm(v), t))
 
 
-@pytest.mark.parametrize("unit", [1e-3, 1e-2, 0.1, 1, 100])
-def test_compositions_are_exposed_in_any_unit(unit):
-    # Each prox is that of a sum if it thresholds first. Here the order is the other one.
-    def in_ball(v):
-        return v / max(1, norm(v) / unit)
+def in_disc(v):
+    return v / max(1, norm(v))
 
-    thresholded = soft(np.array([5.0, 2.0]), 1)
-    cases = [
-        (vip.ConvexSet(lambda v: in_ball(np.minimum(v, 0.8 * unit)), 2), [0.8, 0.6]),
-        (vip.Prox(lambda v, t: soft(in_ball(v), t * unit)), thresholded / norm(thresholded)),
-        (vip.Prox(lambda v, t: soft(shrunk(v, t * unit), t * unit)), shrunk(thresholded, 1)),
-    ]
-    for C, right in cases:
-        result = vip.solve(lambda x: x - unit * np.array([5, 2]), C, [0, 0], max_iter=600)
-        assert norm(result.x / unit - right) > 0.05 and not result.success
-    in_order = vip.Prox(lambda v, t: shrunk(soft(v, t * unit), t * unit))
-    result = nearest([5 * unit, 2 * unit], in_order, tol=1e-7 * unit)
+
+thresholded = soft(np.array([5.0, 2.0]), 1)
+# Each function, and the right image of (5, 2). A prox would be right if it thresholded first.
+COMPOSITIONS = [
+    (lambda v, t: in_disc(np.minimum(v, 0.8)), [0.8, 0.6]),
+    (lambda v, t: soft(in_disc(v), t), in_disc(thresholded)),
+    (lambda v, t: soft(shrunk(v, t), t), shrunk(thresholded, 1)),
+]
+in_any_unit = pytest.mark.parametrize(
+    ("unit", "origin"),
+    [(1e-8, 0), (1e-4, 0), (1e-4, 1), (1e-2, 0), (1e-2, -30), (1, 0), (1, 1e4), (1e3, 0)],
+)
+
+
+def moved(function, unit, origin):
+    return lambda v, t=1.0: origin + unit * function((v - origin) / unit, t)
+
+
+@in_any_unit
+@pytest.mark.parametrize(
+    ("kind", "function", "right"),
+    [(vip.ConvexSet, *COMPOSITIONS[0]), *[(vip.Prox, *pair) for pair in COMPOSITIONS]],
+)
+def test_compositions_are_exposed_in_any_unit(kind, function, right, unit, origin):
+    def unit_steps(F, project, x):  # these stop where the residual is 0, however wrong
+        while True:
+            yield (x := project(x - F(x), 1))
+
+    C = kind(moved(function, unit, origin), 2)
+    result = nearest(origin + unit * np.array([5, 2]), C, method=unit_steps, tol=1e-4 * unit)
+    assert result.residual <= result.tol and norm((result.x - origin) / unit - right) > 0.05
+    assert result.status == "stalled"
+
+
+@in_any_unit
+def test_a_composition_that_is_a_prox_passes_in_any_unit(unit, origin):
+    C = vip.Prox(moved(lambda v, t: shrunk(soft(v, t), t), unit, origin))
+    result = nearest(origin + unit * np.array([5, 2]), C, tol=1e-7 * unit)
     assert result.success and not result.notes
-    assert norm(result.x / unit - shrunk(thresholded, 1)) < 1e-6
+    assert norm((result.x - origin) / unit - shrunk(thresholded, 1)) < 1e-6
+
+
+@pytest.mark.parametrize("free", [0, 1])
+def test_a_small_fault_is_exposed_at_the_default_tolerance(free):
+    def project(v):  # with a free entry, the set is as large as any trial
+        return np.r_[1e-4 * in_disc(np.minimum(v[:2] / 1e-4, 0.8)), v[2:]]
+
+    result = nearest([5e-4, 2e-4, 7][: 2 + free], vip.ConvexSet(project, 2 + free))
+    assert result.residual <= result.tol and not result.success
+
+
+def test_a_slight_fault_of_a_prox_with_many_entries_is_exposed():
+    target = 0.03 * np.random.default_rng(0).normal(size=500)
+    result = nearest(target, vip.Prox(lambda v, t: soft(shrunk(v, t / 100), t / 100)), max_iter=600)
+    assert norm(result.x - shrunk(soft(target, 0.01), 0.01)) > 1e-3 and not result.success
+
+
+def test_a_true_prox_passes_under_a_great_push():
+    # h(x) = 10⁷·max(x), so the entries sink together until they have lost 10⁷ in all.
+    target = np.array([1e3, -2e3, 500, 100])
+    result = nearest(target, vip.Prox(lambda v, t: v - 1e7 * t * onto_4_simplex(v / (1e7 * t))))
+    assert result.success and not result.notes
+    assert norm(result.x - (target.sum() - 1e7) / 4) < 1e-5
 
 
 @pytest.mark.parametrize("target", [[0, 0, 0], [1e-7, 0, 0], [1e-4, -1e-4, 0], [0.2, -0.3, 0.1]])
@@ -143,6 +190,15 @@ def test_how_inexact_it_may_be_at_the_answer(error, success):
         return onto_simplex(v + error * norm(v - onto_simplex(v)) * np.array([1, -1, 0]))
 
     assert nearest([0.8, 0.6, 0.5], vip.ConvexSet(project, 3)).success == success
+
+
+@pytest.mark.parametrize(("kept", "success"), [(np.float32, True), (float, False)])
+def test_an_error_of_1e_7_is_rounding_only_in_single_precision(kept, success):
+    def project(v):
+        return (1 + 1e-6 * in_disc(np.minimum((v - 1) / 1e-6, 0.8))).astype(kept)
+
+    result = nearest([1 + 5e-6, 1 + 2e-6], vip.ConvexSet(project, 2), tol=1e-9, max_iter=50)
+    assert result.residual <= result.tol and result.success == success
 
 
 def test_single_precision_passes():

@@ -20,9 +20,10 @@ from numpy.linalg import norm
 from vip._native import Matrix, Vector
 from vip.sets._base import FeasibleSet
 
-# An iterative projection may be off by a share of the images' spread, and by a fixed length, which
-# is less in a small problem. One in single precision is off by a share of its argument.
-_SHARE, _LENGTH, _LEAST_LENGTH, _ROUNDING = 1e-3, 1e-4, 1e-5, 1e-6
+# An iterative function may be off by a share of the images' spread, beyond tol and rounding. At the
+# answer, a projection may be off by a share of the trial's size.
+_SHARE, _SHARE_AT_ANSWER = 1e-3, 1e-4
+_DOUBLE, _SINGLE = 1e-12, 1e-6  # what rounding may add in each precision, as a share of 1 + ‖v‖
 # An error of so many times what is excused refutes an answer: at it, or for a prox anywhere.
 _CLEAR, _GROSS = 3.0, 10.0
 _REPEATS = 8  # calls in which a function may settle on a point of its set
@@ -38,71 +39,82 @@ def try_out(C: FeasibleSet, x: Vector, Fx: Vector, step: float, tol: float) -> F
     """Try each of the user's functions in C round x. The calls count as those of a product do."""
     with np.errstate(all="ignore"):
         found = [
-            _try_part(part, x[a:b], step * Fx[a:b], step, tol)
+            _Trial(part, x[a:b], step * Fx[a:b], step, tol).findings()
             for part, a, b in C._users_parts(x.size)
         ]
     return Findings(*map(max, zip(*found, strict=True)))
 
 
-def _try_part(part: Any, x: Vector, push: Vector, step: float, tol: float) -> Findings:
-    """Try the function in the unit 1, and again in the problem's own unit if that is smaller."""
-    found, own = _try_in(1.0, part, x, push, step, tol), float(norm(x) + norm(push))
-    if found.refutes or not tol < own < 1:
-        return found
-    closer = _try_in(own, part, x, push, step, tol)
-    # A small x may just be a corner of a large set, so a slight error there is worth no remark.
-    telling = closer.refutes or (part._mixed and closer.error)
-    return (closer if telling else found)._replace(calls=found.calls + closer.calls)
+class _Trial:
+    """One function, round the point x − push that the residual rests on."""
 
+    def __init__(self, part: Any, x: Vector, push: Vector, step: float, tol: float) -> None:
+        self.part, self.x, self.push, self.step, self.tol = part, x, push, step, tol
+        self.calls, self.rounding = 0, _SINGLE
+        self.p = self.image(x - push)  # before other points disturb a warm start
 
-def _try_in(unit: float, part: Any, x: Vector, push: Vector, step: float, tol: float) -> Findings:
-    calls = 0
-
-    def image(v: Vector, t: float = 1.0) -> Vector:
+    def image(self, v: Vector, t: float = 1.0) -> Vector:
         """Return NaN in place of a failure: the run did not need this point."""
-        nonlocal calls
         if math.isfinite(v @ v):
-            calls += 1
+            self.calls += 1
             with suppress(Exception):
-                p = np.array(part._image(v.copy(), float(t * step)), float).reshape(v.shape)
+                p = self.part._image(v.copy(), float(t * self.step))
+                p = np.array(p, float).reshape(v.shape)
                 if math.isfinite(p @ p):
+                    if (p != p.astype(np.float32)).any():
+                        self.rounding = _DOUBLE
                     return p
         return np.full_like(v, np.nan)
 
-    # First the point that the residual rests on, and two far ones that show the set's size.
-    size, length = unit + norm(x), min(_LENGTH, max(_LEAST_LENGTH, _SHARE * unit))
-    near, far = np.random.default_rng(0).normal(size=(2, x.size)) / math.sqrt(x.size)
-    first = np.array([x - push, x + 3 * size * far, x - 3 * size * far])
-    images = np.array([image(v) for v in first])
-    spread = _greatest(norm(images - x, axis=1))
-    # Then near ones. If the normal leans away from a far image, it leans towards its mirror image.
-    pushed, aside = x - push / max(1.0, float(norm(push) / size)), spread / 10 * near
-    corner, steepest = x.copy(), np.argmax(abs(push * x))  # rescaling v never finds a corner
-    corner[steepest] -= math.copysign(3 * size, push[steepest])
-    second = [pushed + aside, pushed - aside, *(x - (images[1:] - x) / 4), corner]
-    points, images = np.array([*first, *second]), np.array([*images, *map(image, second)])
-    normals = points - images
+    def findings(self) -> Findings:
+        """A fault shows at its own size, so try those of x, of the push and of the unit."""
+        error, refutes, tried = 0.0, False, math.inf
+        for size in sorted([1.0, float(norm(self.x)), float(norm(self.push))], reverse=True):
+            if self.tol < size < tried / 3 and not refutes:
+                found, refutes = self.at(size)
+                error, tried = max(error, found), size
+        self.image(self.x - self.push)  # a function with a memory is left at the answer
+        return Findings(self.calls, error, refutes)
 
-    errors, along = _breaches(images - x, normals, length, part._mixed), []
-    short = np.fmin(0.1, spread / 20 / norm(normals, axis=1))  # a composition is flat farther out
-    stretches = [(0, short[0]), (0, 3.0), (1, short[1])]
-    if part._mixed:  # a prox may send all those points to x, and then the spread is no guide
-        stretches.append((0, np.fmin(0.1, size / 20 / norm(normals[0]))))
-    for i, t in stretches:
-        along.append(image(images[i] + t * normals[i], t))
-        errors[i] = np.fmax(errors[i], norm(along[-1] - images[i]) / (1 + t))
+    def at(self, size: float) -> tuple[float, bool]:
+        """Return the greatest error that is not excused, and whether the answer is refuted."""
+        mixed = self.part._mixed
+        points, images, spread = self.sample(size)
+        normals = points - images
+        errors, along = _breaches(images, normals, mixed), []
+        short = np.fmin(0.1, spread / 20 / norm(normals, axis=1))  # a composition is flat far out
+        stretches = [(0, short[0]), (0, 3.0), (1, short[1])]
+        if mixed:  # a prox may send all those points to x, and then the spread is no guide
+            stretches.append((0, np.fmin(0.1, size / 20 / norm(normals[0]))))
+        for i, t in stretches:
+            along.append(self.image(images[i] + t * normals[i], t))
+            errors[i] = np.fmax(errors[i], norm(along[-1] - images[i]) / (1 + t))
 
-    least = max(length, tol) + _ROUNDING * norm(points, axis=1)
-    excused = _SHARE * (min(spread, size) if part._mixed else spread) + least
-    error = float(_greatest(errors[errors > excused]))
-    if part._mixed:  # with no values of h, no point can be shown to be better than x
-        pressed = norm(normals[0]) > excused[0]  # else F(x) is 0, and h hardly matters
-        refutes = errors[0] > _CLEAR * excused[0] or (pressed and any(errors > _GROSS * excused))
-    else:
+        least, extent = self.tol + self.rounding * (1 + norm(points, axis=1)), min(spread, size)
+        excused = least + _SHARE * (extent if mixed else spread)
+        error = float(_greatest(errors[errors > excused]))
+        if mixed:  # with no values of h, no point can be shown to be better than x
+            pressed = norm(normals[0]) > excused[0]  # else F(x) is 0, and h hardly matters
+            gross = pressed and any(errors > _GROSS * excused)
+            return error, bool(gross or errors[0] > _CLEAR * least[0] + _SHARE * extent)
+        margin = _CLEAR * (least[0] + _SHARE_AT_ANSWER * extent)
         rivals = np.array([*images[1:], *along])
-        refutes = error > 0 and _is_beaten(image, images[0], normals[0], rivals, _CLEAR * least[0])
-    image(first[0])  # a function that keeps a warm start or multipliers is left at the answer
-    return Findings(calls, error, bool(refutes))
+        return error, error > 0 and _is_beaten(self.image, self.p, normals[0], rivals, margin)
+
+    def sample(self, size: float) -> tuple[Matrix, Matrix, float]:
+        """Return x − push and some other points, their images, and how far these spread."""
+        x, push = self.x, self.push
+        # First two far points, which show the set's size.
+        near, far = np.random.default_rng(0).normal(size=(2, x.size)) / math.sqrt(x.size)
+        first = [x - push, x + 3 * size * far, x - 3 * size * far]
+        images = np.array([self.p, *map(self.image, first[1:])])
+        spread = _greatest(norm(images - x, axis=1))
+        # Then near ones. If the normal leans away from a far image, it leans towards its mirror.
+        pushed, aside = x - push / max(1.0, float(norm(push) / size)), spread / 10 * near
+        corner, steepest = x.copy(), np.argmax(abs(push * x))  # rescaling v never finds a corner
+        corner[steepest] -= math.copysign(3 * size, push[steepest])
+        second = [pushed + aside, pushed - aside, *(x - (images[1:] - x) / 4), corner]
+        return np.array([*first, *second]), np.array([*images, *map(self.image, second)]), spread
 
 
 def _is_beaten(
@@ -127,19 +139,14 @@ def _is_beaten(
     return False
 
 
-def _breaches(images: Matrix, normals: Matrix, length: float, mixed: bool) -> Vector:
+def _breaches(images: Matrix, normals: Matrix, mixed: bool) -> Vector:
     """Return each point's worst breach of the inequality, as a length."""
-    products = normals @ images.T
-    breach, reach = products - products.diagonal()[:, np.newaxis], _distances(images) + length
-    if mixed:
-        return _greatest((breach + breach.T) / (reach + _distances(normals)))
-    return _greatest(breach / (reach + norm(normals, axis=1, keepdims=True)))
-
-
-def _distances(rows: Matrix) -> Matrix:
-    products = rows @ rows.T
-    half = products.diagonal() - products
-    return np.sqrt(abs(half + half.T))  # type: ignore[no-any-return]
+    worst = []
+    for p, normal in zip(images, normals, strict=True):
+        chords, against = images - p, normal - normals if mixed else normal[np.newaxis]
+        reach = norm(chords, axis=1) + norm(against, axis=1)
+        worst.append(_greatest(np.sum(against * chords, axis=1) / reach))
+    return np.array(worst)
 
 
 def _greatest(values: Vector | Matrix) -> Any:

@@ -18,13 +18,13 @@ class ConvexSet(FeasibleSet):
     ----------
     project : callable
         Maps a vector of shape (n,) to the nearest point of the set in the Euclidean norm. It may
-        be plain or ``@numba.njit``. The residual is only as true as this function. So after a
-        success, or a long run in vain, `solve` tries it at a dozen points, and at a dozen more if
-        x and the step along F are shorter than 1. These count in ``nproj`` but not in ``work``. If
-        they show it to be off by over 1e-4 plus a thousandth of their images' spread, the message
-        says so, and a few dozen more look for a point of the set that refutes the answer. If there
-        is one, the run has ``stalled``. An exception at a trial point is ignored. To pass these
-        trials proves nothing, and least of all in a problem whose size is below 1e-3.
+        be plain or ``@numba.njit``. The residual is only as true as this function, so ask for no
+        smaller ``tol`` than its accuracy. After a success, or a long run in vain, `solve` tries it
+        at ten points for each of up to three lengths: that of x, that of the step along F, and 1.
+        These count in ``nproj`` but not in ``work``. If they show it to be off by more than ``tol``
+        plus a thousandth of their images' spread, the message says so, and a few dozen more look
+        for a point of the set that refutes the answer. If there is one, the run has ``stalled``.
+        An exception at a trial point is ignored. To pass these trials proves nothing.
     n : int
         The dimension.
 

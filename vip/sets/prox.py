@@ -33,9 +33,9 @@ class Prox(FeasibleSet):
     function : callable, or an object with a method ``prox``
         ``function(v, step)`` returns the u that minimises step·h(u) + ‖u − v‖²/2. It is called
         from Python. The step is positive, and tiny when only a point of the domain is wanted. An
-        object such as one of PyProximal's may also be passed as C just as it is. Ask for no
-        smaller ``tol`` than the function's own accuracy. It is tried as that of a `ConvexSet` is,
-        but a gross error at any trial point is enough to leave the run ``stalled``.
+        object such as one of PyProximal's may also be passed as C just as it is. What
+        `ConvexSet` says of accuracy and of trial points holds here too, but a gross error at any
+        trial point is enough to leave the run ``stalled``.
     n : int, optional
         The dimension. A part of a `Product` needs it.
 
