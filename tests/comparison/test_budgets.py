@@ -40,6 +40,17 @@ def test_a_residual_of_zero_at_the_end_of_a_budget_is_no_failure():
     assert "fails" not in vip.tabulate(table, "residual")
 
 
+def test_a_residual_of_zero_is_kept_if_f_then_raises():
+    def F(x):  # Newton's method lands on 1, and then takes a difference beside it
+        if 0 < abs(x[0] - 1) < 1e-6:
+            raise ZeroDivisionError
+        return x - 1 + 1e-17
+
+    with pytest.warns(UserWarning, match="ZeroDivisionError"):
+        line = compare("auto", (F, vip.Box(), [3], [1]), tol=0).iloc[0]
+    assert line.residual == line.error == 0
+
+
 @pytest.mark.parametrize("problem", [vip.problems.cournot(), vip.problems.tridiagonal(100)])
 def test_the_default_method_keeps_its_answer_however_much_budget_is_left(problem):
     # Once it has solved the problem to rounding, it tries again from the start.
