@@ -24,7 +24,8 @@ class Cut:
     lam1: float
     lam3: float
     lam: float
-    phi: float  # these two describe a custom step, for the trace
+    phi: float  # these three describe a custom step
+    slope: float
     short: int
 
 
