@@ -11,7 +11,7 @@ from vip.methods._path import Cut
 
 @helper
 def line_search(run: Run, cut: Cut, beta: float, sigma: float, gamma: float) -> bool:
-    """Find z, α, y and d = F(y), and with them λ₁. Return False if the run has to end."""
+    """Find z, α, y, d = F(y) and λ₁. Return False if the run has to end."""
     if beta == run.residual_step:  # the stopping test has just found z
         cut.z, run.z, r_squared = run.z, cut.z, run.residual**2
         charge_for_z(run)

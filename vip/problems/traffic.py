@@ -47,12 +47,14 @@ def assign(network: Network, gap: float = 1e-6) -> tuple[Routes, list[float]]:
     """
     gap = number("gap", gap, 1e-12, ends="[)")
     trips, empty = np.arange(len(network.trips)), np.zeros(len(network.roads))
-    routes = Routes(trips, Quickest(network, network.times(empty)).routes(trips), network.demand)
+    quickest = Quickest(network, network.times(empty))
+    routes = Routes(trips, quickest.routes(trips), network.demand)
     gaps = []
     for _ in range(_MOST_ROUNDS):
         times = network.times(routes.volume)
         quickest = Quickest(network, times)
-        spent, least = float(routes.volume @ times), float(network.demand @ quickest.times)
+        spent = float(routes.volume @ times)
+        least = float(network.demand @ quickest.times)
         gaps.append(1 - least / spent if spent else 0.0)
         if gaps[-1] <= gap:
             return routes, gaps
