@@ -24,8 +24,7 @@ class Cut:
     lam1: float
     lam3: float
     lam: float
-    phi: float  # these three describe a custom step
-    slope: float
+    phi: float  # these two describe a custom step, for the trace
     short: int
 
 

@@ -11,7 +11,7 @@ from vip._engine.run import Run
 from vip._native import Callback, Routine, Struct, bind, call_python, kernel, struct
 from vip.methods._algorithm import StepRule
 from vip.methods._base import name_for
-from vip.methods._path import Cut, falls_short
+from vip.methods._path import ROOT_ACCURACY, Cut
 from vip.methods.step_path import StepPath, Walker, walk, walk_to_cut
 from vip.sets import FeasibleSet
 
@@ -74,7 +74,9 @@ class CustomStep(StepRule):
             walker = path._visit(lam)
         finally:
             path._leave()
-        cut.phi, cut.slope = walker.phi, walker.slope
+        # This allows more than falls_short does, as the rule has rounding errors of its own.
+        rounding = 2 * ROOT_ACCURACY * cut.depth + 16 * cut.noise
+        cut.phi, cut.short = walker.phi, bool(walker.slope > rounding and not lam >= cut.lam3)
 
     def _record(self, details: Struct) -> dict[str, Any]:
         return super()._record(details) | {"short": bool(details.short)}
@@ -131,5 +133,4 @@ class _Parameters:
 @kernel
 def rule(method: _Parameters, run: Run, cut: Cut) -> None:
     call_python(method.step, run, cut)
-    cut.short = falls_short(cut, cut.slope) and not cut.lam >= cut.lam3
     run.counts[1] += cut.short
