@@ -17,8 +17,8 @@ _NO_PROJECTION = (
 )
 _NO_PROX = (
     "A function in C is not the prox of a convex function: at a trial point it is off by about "
-    "{:.2g} or more. Check that it multiplies h by the step. One prox after another is seldom the "
-    "prox of the sum."
+    "{:.2g} or more. If it iterates, it may need more iterations. Check that it multiplies h by "
+    "the step. One prox after another is seldom the prox of the sum."
 )
 _NO_TINY_STEP = (
     "The prox is not finite at x0. It gets a tiny step there, to find a point where h is finite, "

@@ -52,7 +52,7 @@ def test_the_counts_are_the_calls_that_a_wrapper_sees(generator, values, project
     )
     assert result.success and (result.nfev, result.nproj) == (calls["F"], calls["P"])
     assert result.nfev == values * result.nit + 1 + again * (result.nit - 1)
-    assert result.nproj == projections * result.nit + 2 + 12  # a dozen try the ConvexSet
+    assert result.nproj == projections * result.nit + 2 + 14  # the last 14 try the ConvexSet
 
 
 def test_a_method_may_work_in_place():

@@ -50,6 +50,15 @@ def test_a_built_in_rule_written_in_python_has_its_iterates_and_counts(rule, bui
     assert rule is iusem or not mine.trace.short.any()
 
 
+def test_a_step_that_misses_the_cut_by_rounding_is_not_short():
+    rng = np.random.default_rng(2)
+    B = rng.normal(size=(40, 40))
+    F = vip.Affine(B @ B.T / 40 + np.eye(40) + (B - B.T) / 6, 3 * rng.normal(size=40))
+    method = CustomStep(lambda path: np.nextafter(path.lam3, 0))
+    result = vip.solve(F, vip.Simplex(40), method=method, tol=1e-9, max_iter=300)
+    assert result.nit > 10 and result.info["short"] == 0
+
+
 def test_the_counts_are_the_calls_that_a_wrapper_sees():
     (_, project), affine, calls = seeded_set("Ball"), mild_problem(4), Counter()
 
@@ -63,8 +72,8 @@ def test_the_counts_are_the_calls_that_a_wrapper_sees():
         method=CustomStep(rule),
     )
     assert result.success and (result.nfev, result.nproj) == (calls["F"], calls["P"])
-    # The residual, z, the two new values of λ and the step; two at the start; a dozen trials of C.
-    assert result.nproj == 5 * result.nit + result.info["root_projections"] + 2 + 12
+    # The residual, z, the two new values of λ and the step; two at the start; the trial of C.
+    assert result.nproj == 5 * result.nit + result.info["root_projections"] + 2 + 14
 
 
 def test_the_trace_shows_which_steps_broke_3_7():

@@ -16,6 +16,12 @@ def nearest(target, C, **options):
     return vip.solve(vip.Affine(np.eye(len(target)), np.negative(target)), C, **options)
 
 
+def unit_steps(F, project, x):
+    """These stop where the residual is 0, however wrong the function is."""
+    while True:
+        yield (x := project(x - F(x), 1))
+
+
 def box_then_disc(v):
     v = np.minimum(v, [0.6, np.inf])
     return v / max(1, norm(v))
@@ -51,7 +57,7 @@ COMPOSITIONS = [
 ]
 in_any_unit = pytest.mark.parametrize(
     ("unit", "origin"),
-    [(1e-8, 0), (1e-4, 0), (1e-4, 1), (1e-2, 0), (1e-2, -30), (1, 0), (1, 1e4), (1e3, 0)],
+    [(1e-8, 0), (1e-4, 0), (1e-2, 1), (1e-2, 0), (1e-2, -30), (1, 0), (1, 1e4), (1e3, 0)],
 )
 
 
@@ -65,10 +71,6 @@ def moved(function, unit, origin):
     [(vip.ConvexSet, *COMPOSITIONS[0]), *[(vip.Prox, *pair) for pair in COMPOSITIONS]],
 )
 def test_compositions_are_exposed_in_any_unit(kind, function, right, unit, origin):
-    def unit_steps(F, project, x):  # these stop where the residual is 0, however wrong
-        while True:
-            yield (x := project(x - F(x), 1))
-
     C = kind(moved(function, unit, origin), 2)
     result = nearest(origin + unit * np.array([5, 2]), C, method=unit_steps, tol=1e-4 * unit)
     assert result.residual <= result.tol and norm((result.x - origin) / unit - right) > 0.05
@@ -83,13 +85,75 @@ def test_a_composition_that_is_a_prox_passes_in_any_unit(unit, origin):
     assert norm((result.x - origin) / unit - shrunk(thresholded, 1)) < 1e-6
 
 
-@pytest.mark.parametrize("free", [0, 1])
-def test_a_small_fault_is_exposed_at_the_default_tolerance(free):
+@pytest.mark.parametrize(("free", "stands"), [([], False), ([1e-4], False), ([7], True)])
+def test_a_small_fault_refutes_an_answer_unless_that_is_right_to_many_digits(free, stands):
     def project(v):  # with a free entry, the set is as large as any trial
         return np.r_[1e-4 * in_disc(np.minimum(v[:2] / 1e-4, 0.8)), v[2:]]
 
-    result = nearest([5e-4, 2e-4, 7][: 2 + free], vip.ConvexSet(project, 2 + free))
-    assert result.residual <= result.tol and not result.success
+    result = nearest([5e-4, 2e-4, *free], vip.ConvexSet(project, 2 + len(free)), tol=1e-7)
+    assert result.residual <= result.tol and result.success == stands
+    assert "not the projection" in result.message
+
+
+def test_a_small_set_far_from_the_origin_is_judged_by_its_own_size():
+    C = vip.ConvexSet(moved(COMPOSITIONS[0][0], 1e-4, 1), 2)
+    assert nearest([1.0005, 1.0002], C, tol=1e-7).status == "stalled"
+
+
+@pytest.mark.parametrize("kind", [vip.ConvexSet, vip.Prox])
+@pytest.mark.parametrize(
+    ("unit", "error", "stands"),
+    [(1, 3e-5, True), (1, 6e-4, False), (1e-3, 3e-4, True), (1e-3, 0.01, False)],
+)
+def test_a_fixed_error_under_a_light_push(kind, unit, error, stands):
+    def project(v, t):  # as a bisection may, it ends a little inside the half-plane x₁ ≤ 1
+        return v if v[0] <= 1 else v - (v[0] - 1 + 2 * error) * np.array([1, 0])
+
+    target, C = unit * np.array([1 + 10 * error, 0.3]), kind(moved(project, unit, 0), 2)
+    result = nearest(target, C, method=unit_steps, tol=1e-6 * unit)
+    assert norm(result.x / unit - [1 - 2 * error, 0.3]) < 1e-6
+    assert result.success == stands and "more iterations" in result.message
+
+
+def test_a_fault_as_small_as_x_is_exposed_where_f_vanishes():
+    result = nearest([3e-4, -2e-4], vip.Prox(lambda v, t: v * (abs(v) > 1e-4 * t)))
+    assert "not the prox" in result.message
+
+
+@pytest.mark.parametrize("unit", [1e-3, 1, 1e3])
+def test_a_prox_that_sends_every_trial_point_to_x_is_exposed(unit):
+    C = vip.Prox(moved(lambda v, t: soft(0.005 * in_disc(v / 0.005), t), unit, 0))
+    result = nearest([5 * unit, 2 * unit], C, tol=1e-6 * unit)
+    assert not result.x.any() and result.status == "stalled"  # the answer is on the disc's edge
+
+
+@pytest.mark.parametrize(("error", "stands"), [(0.003, True), (0.1, False)])
+def test_a_prox_may_be_a_little_off_away_from_the_answer(error, stands):
+    def prox(v, t):  # right on the line through x̄ = (4, 1) along its normal (1, 1)
+        return soft(v, t) + (abs(v[0] - v[1] - 3) > 0.01) * error * np.array([-1, 1])
+
+    result = nearest([5, 2], vip.Prox(prox), x0=[4, 1], method=unit_steps)
+    assert result.x.tolist() == [4, 1] and result.success == stands
+
+
+def test_a_fault_elsewhere_does_not_refute_a_zero_of_f():
+    result = nearest([0, 0], vip.Prox(lambda v, t: soft(v, 1)))  # it ignores its step
+    assert result.success and "not the prox" in result.message
+
+
+@pytest.mark.parametrize("n", [10, 100])
+def test_rescaling_is_no_projection_onto_an_ellipsoid(n):
+    axes, target = np.linspace(1, 3, n), np.full(n, 2 / np.sqrt(n))
+    result = nearest(target, vip.ConvexSet(lambda v: v / max(1, norm(axes * v)), n))
+    assert result.residual <= result.tol and "not the projection" in result.message
+
+
+def test_an_exact_projection_passes_with_no_tolerance():
+    centre = np.array([600.0, 800.0])  # the disc's edge passes through the origin
+    C = vip.ConvexSet(lambda v: centre + 1e3 * in_disc((v - centre) / 1e3), 2)
+    for push in 1e-10, 1e-11, 1e-12:
+        result = nearest([-push, -push], C, method=unit_steps, tol=0, max_iter=2000)
+        assert norm(result.x) < 1e-10 and "not the projection" not in result.message
 
 
 def test_a_slight_fault_of_a_prox_with_many_entries_is_exposed():
@@ -147,10 +211,6 @@ def test_soft_thresholding_as_a_projection_is_sent_to_prox():
 
 
 def test_a_prox_that_ignores_its_step_is_exposed():
-    def unit_steps(F, project, x):
-        while True:
-            yield (x := project(x - F(x), 1))
-
     wrong = vip.Prox(lambda v, step: v - np.clip(v, -1, 1))
     result = nearest([3, -4], wrong, method=unit_steps, max_iter=600)
     assert not result.success and "multiplies h by the step" in result.message
@@ -218,7 +278,7 @@ def test_the_trials_are_counted_but_are_no_work():
     calls = []
     C = vip.ConvexSet(lambda v: calls.append(v) or np.maximum(v, 0), 4)
     own, box = (vip.solve(mild_problem(4), S, method="extragradient") for S in (C, vip.Orthant(4)))
-    assert own.work == box.work and own.nproj == len(calls) == box.nproj + 12
+    assert own.work == box.work and own.nproj == len(calls) == box.nproj + 14
 
 
 @pytest.mark.parametrize(
@@ -261,10 +321,11 @@ def test_too_few_sweeps_at_the_answer_are_no_success():
 
 @pytest.mark.parametrize("n", [3, 30, 300])
 @pytest.mark.parametrize("seed", range(4))
-def test_rescaling_is_no_projection_onto_the_l1_ball(n, seed):
+@pytest.mark.parametrize("radius", [1, 1e-3])
+def test_rescaling_is_no_projection_onto_the_l1_ball(n, seed, radius):
     target = np.random.default_rng(seed).normal(size=n)
-    target *= 2 / abs(target).sum()
-    result = nearest(target, vip.ConvexSet(lambda v: v / max(1, abs(v).sum()), n))
+    target *= 2 * radius / abs(target).sum()
+    result = nearest(target, vip.ConvexSet(lambda v: v / max(1, abs(v).sum() / radius), n))
     assert result.residual <= result.tol and not result.success
 
 

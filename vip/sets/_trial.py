@@ -20,12 +20,11 @@ from numpy.linalg import norm
 from vip._native import Matrix, Vector
 from vip.sets._base import FeasibleSet
 
-# An iterative function may be off by a share of the images' spread, beyond tol and rounding. At the
-# answer, a projection may be off by a share of the trial's size.
-_SHARE, _SHARE_AT_ANSWER = 1e-3, 1e-4
+# Beyond tol, an iterative function may be off by a share of the trial's size, or of the set's.
+# An answer that is right to that share of its own size, and to a short length, stands.
+_SHARE, _LENGTH = 1e-3, 1e-4
 _DOUBLE, _SINGLE = 1e-12, 1e-6  # what rounding may add in each precision, as a share of 1 + ‖v‖
-# An error of so many times what is excused refutes an answer: at it, or for a prox anywhere.
-_CLEAR, _GROSS = 3.0, 10.0
+_CLEAR = 3.0  # an error counts once it is so many times what is allowed
 _REPEATS = 8  # calls in which a function may settle on a point of its set
 
 
@@ -50,7 +49,8 @@ class _Trial:
 
     def __init__(self, part: Any, x: Vector, push: Vector, step: float, tol: float) -> None:
         self.part, self.x, self.push, self.step, self.tol = part, x, push, step, tol
-        self.calls, self.rounding = 0, _SINGLE
+        self.calls = 0
+        self.rounding, self.widest = _DOUBLE, 0.0  # what the images have shown so far
         self.p = self.image(x - push)  # before other points disturb a warm start
 
     def image(self, v: Vector, t: float = 1.0) -> Vector:
@@ -58,11 +58,11 @@ class _Trial:
         if math.isfinite(v @ v):
             self.calls += 1
             with suppress(Exception):
-                p = self.part._image(v.copy(), float(t * self.step))
-                p = np.array(p, float).reshape(v.shape)
+                p = np.asarray(self.part._image(v.copy(), float(t * self.step)))
+                if p.dtype == np.float32:
+                    self.rounding = _SINGLE
+                p = p.astype(float).reshape(v.shape)
                 if math.isfinite(p @ p):
-                    if (p != p.astype(np.float32)).any():
-                        self.rounding = _DOUBLE
                     return p
         return np.full_like(v, np.nan)
 
@@ -81,23 +81,23 @@ class _Trial:
         mixed = self.part._mixed
         points, images, spread = self.sample(size)
         normals = points - images
+        least = self.tol + self.rounding * (1 + norm(points, axis=1))
         errors, along = _breaches(images, normals, mixed), []
         short = np.fmin(0.1, spread / 20 / norm(normals, axis=1))  # a composition is flat far out
         stretches = [(0, short[0]), (0, 3.0), (1, short[1])]
         if mixed:  # a prox may send all those points to x, and then the spread is no guide
-            stretches.append((0, np.fmin(0.1, size / 20 / norm(normals[0]))))
+            for length in size / 20, 100 * least[0]:
+                stretches.append((0, np.fmin(0.1, length / norm(normals[0]))))
         for i, t in stretches:
             along.append(self.image(images[i] + t * normals[i], t))
             errors[i] = np.fmax(errors[i], norm(along[-1] - images[i]) / (1 + t))
 
-        least, extent = self.tol + self.rounding * (1 + norm(points, axis=1)), min(spread, size)
-        excused = least + _SHARE * (extent if mixed else spread)
+        excused = _CLEAR * least + _SHARE * min(spread, size)
         error = float(_greatest(errors[errors > excused]))
+        slack = min(_LENGTH, _SHARE * min(float(norm(self.x)), self.widest))
         if mixed:  # with no values of h, no point can be shown to be better than x
-            pressed = norm(normals[0]) > excused[0]  # else F(x) is 0, and h hardly matters
-            gross = pressed and any(errors > _GROSS * excused)
-            return error, bool(gross or errors[0] > _CLEAR * least[0] + _SHARE * extent)
-        margin = _CLEAR * (least[0] + _SHARE_AT_ANSWER * extent)
+            return error, bool(errors[0] > excused[0] + _CLEAR * slack)
+        margin = _CLEAR * (least[0] + slack)
         rivals = np.array([*images[1:], *along])
         return error, error > 0 and _is_beaten(self.image, self.p, normals[0], rivals, margin)
 
@@ -109,11 +109,14 @@ class _Trial:
         first = [x - push, x + 3 * size * far, x - 3 * size * far]
         images = np.array([self.p, *map(self.image, first[1:])])
         spread = _greatest(norm(images - x, axis=1))
+        self.widest = max(self.widest, spread)
         # Then near ones. If the normal leans away from a far image, it leans towards its mirror.
         pushed, aside = x - push / max(1.0, float(norm(push) / size)), spread / 10 * near
-        corner, steepest = x.copy(), np.argmax(abs(push * x))  # rescaling v never finds a corner
-        corner[steepest] -= math.copysign(3 * size, push[steepest])
-        second = [pushed + aside, pushed - aside, *(x - (images[1:] - x) / 4), corner]
+        second = [pushed + aside, pushed - aside, *(x - (images[1:] - x) / 4)]
+        # Rescaling v never finds a corner, and seldom looks wrong but near an axis.
+        axis = np.copysign(1, push) * (np.arange(x.size) == np.argmax(abs(push * x)))
+        extent = min(spread, size)
+        second += [x - length * axis for length in (0.5 * extent, 0.7 * extent, 3 * size)]
         return np.array([*first, *second]), np.array([*images, *map(self.image, second)]), spread
 
 

@@ -20,11 +20,13 @@ class ConvexSet(FeasibleSet):
         Maps a vector of shape (n,) to the nearest point of the set in the Euclidean norm. It may
         be plain or ``@numba.njit``. The residual is only as true as this function, so ask for no
         smaller ``tol`` than its accuracy. After a success, or a long run in vain, `solve` tries it
-        at ten points for each of up to three lengths: that of x, that of the step along F, and 1.
-        These count in ``nproj`` but not in ``work``. If they show it to be off by more than ``tol``
-        plus a thousandth of their images' spread, the message says so, and a few dozen more look
-        for a point of the set that refutes the answer. If there is one, the run has ``stalled``.
-        An exception at a trial point is ignored. To pass these trials proves nothing.
+        at a dozen points for each of up to three lengths above ``tol``: that of x, that of the step
+        along F, and 1. These count in ``nproj`` but not in ``work``. If they show it to be off by
+        clearly more than ``tol``, rounding and a thousandth of that length (or of the set's size,
+        if less), the message says so. A few dozen more then look for a point of the set that
+        refutes the answer. If there is one, the run has ``stalled``, unless the error is below
+        about 3e-4 and also slight beside x and the set. An exception at a trial point is ignored.
+        To pass these trials proves nothing, least of all with many unknowns.
     n : int
         The dimension.
 
