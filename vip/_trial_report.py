@@ -36,7 +36,7 @@ def try_users_functions(C: FeasibleSet, run: Run, result: Result) -> None:
     found = try_out(C, result.x, np.asarray(result.fun), run.residual_step, result.tol)
     result.nproj += found.calls
     if found.error:
-        result.notes += ((_NO_PROX if C._mixed else _NO_PROJECTION).format(found.error),)
+        result.notes += ((_NO_PROX if found.mixed else _NO_PROJECTION).format(found.error),)
     if found.refutes and result.success:
         result.status = Status.STALLED
         result.cause = "The residual is at most tol, but it cannot be trusted."

@@ -85,14 +85,40 @@ def test_a_composition_that_is_a_prox_passes_in_any_unit(unit, origin):
     assert norm((result.x - origin) / unit - shrunk(thresholded, 1)) < 1e-6
 
 
-@pytest.mark.parametrize(("free", "stands"), [([], False), ([1e-4], False), ([7], True)])
-def test_a_small_fault_refutes_an_answer_unless_that_is_right_to_many_digits(free, stands):
+@pytest.mark.parametrize(("free", "stands"), [([], False), ([7], True)])
+def test_a_small_fault_refutes_an_answer_unless_the_set_is_large(free, stands):
     def project(v):  # with a free entry, the set is as large as any trial
         return np.r_[1e-4 * in_disc(np.minimum(v[:2] / 1e-4, 0.8)), v[2:]]
 
-    result = nearest([5e-4, 2e-4, *free], vip.ConvexSet(project, 2 + len(free)), tol=1e-7)
+    result = nearest([5e-4, 2e-4, *free], vip.ConvexSet(project, 2 + len(free)))
     assert result.residual <= result.tol and result.success == stands
     assert "not the projection" in result.message
+
+
+@pytest.mark.parametrize("origin", [[0, 0, 0], [0.5, 0.5, 0]])
+def test_a_nearly_right_answer_stands_wherever_the_origin_lies(origin):
+    C = vip.ConvexSet(lambda v: dykstra(v + origin, 13) - origin, 3)
+    result = nearest(np.subtract([0.5, 0.5, -1], origin), C, method=unit_steps, tol=1e-9)
+    assert result.success and 1e-8 < norm(result.x + origin - [0.5, 0.5, 0]) < 1e-5
+
+
+@pytest.mark.parametrize("push", [3, 30, 300])
+def test_a_half_space_and_then_a_box_are_exposed_under_any_push(push):
+    rng, wrong = np.random.default_rng(0), 0
+    for _ in range(40):
+        a, target = rng.normal(size=2), push * rng.normal(size=2)
+        C = vip.ConvexSet(lambda v, a=a: np.clip(v - max(0, a @ v) * a / (a @ a), -1, 1), 2)
+        result = nearest(target, C, method=unit_steps)
+        if norm(result.x - vip.Polyhedron([a], [0], bounds=(-1, 1)).project(target)) > 0.02:
+            wrong += 1
+            assert "not the projection" in result.message
+    assert wrong > 5
+
+
+def test_a_false_projection_beside_a_prox_is_called_a_projection():
+    C = vip.Product(vip.Prox(soft, 1), vip.ConvexSet(box_then_disc, 2))
+    result = nearest([9, 3, 2], C)
+    assert not result.success and "not the projection" in result.message
 
 
 def test_a_small_set_far_from_the_origin_is_judged_by_its_own_size():
@@ -103,11 +129,11 @@ def test_a_small_set_far_from_the_origin_is_judged_by_its_own_size():
 @pytest.mark.parametrize("kind", [vip.ConvexSet, vip.Prox])
 @pytest.mark.parametrize(
     ("unit", "error", "stands"),
-    [(1, 3e-5, True), (1, 6e-4, False), (1e-3, 3e-4, True), (1e-3, 0.01, False)],
+    [(1, 1e-4, True), (1, 6e-4, False), (1e-3, 3e-4, True), (1e-3, 0.01, False)],
 )
 def test_a_fixed_error_under_a_light_push(kind, unit, error, stands):
-    def project(v, t):  # as a bisection may, it ends a little inside the half-plane x₁ ≤ 1
-        return v if v[0] <= 1 else v - (v[0] - 1 + 2 * error) * np.array([1, 0])
+    def project(v, t):  # as a bisection may, it ends a little inside the square
+        return np.clip(v, -1, 1) - (v[0] > 1) * np.array([2 * error, 0])
 
     target, C = unit * np.array([1 + 10 * error, 0.3]), kind(moved(project, unit, 0), 2)
     result = nearest(target, C, method=unit_steps, tol=1e-6 * unit)

@@ -20,9 +20,9 @@ from numpy.linalg import norm
 from vip._native import Matrix, Vector
 from vip.sets._base import FeasibleSet
 
-# Beyond tol, an iterative function may be off by a share of the trial's size, or of the set's.
-# An answer that is right to that share of its own size, and to a short length, stands.
-_SHARE, _LENGTH = 1e-3, 1e-4
+# An iterative function may be off by this share of the size at which it is tried, without remark.
+_SHARE = 1e-3
+_LENGTH = 1e-4  # an answer stands if it is right to this length, and to that share of the set
 _DOUBLE, _SINGLE = 1e-12, 1e-6  # what rounding may add in each precision, as a share of 1 + ‖v‖
 _CLEAR = 3.0  # an error counts once it is so many times what is allowed
 _REPEATS = 8  # calls in which a function may settle on a point of its set
@@ -32,6 +32,7 @@ class Findings(NamedTuple):
     calls: int
     error: float = 0.0  # a length by which some image is off, if it is more than may be excused
     refutes: bool = False  # the residual at x cannot be trusted
+    mixed: bool = False  # the function with that error is a prox
 
 
 def try_out(C: FeasibleSet, x: Vector, Fx: Vector, step: float, tol: float) -> Findings:
@@ -41,7 +42,8 @@ def try_out(C: FeasibleSet, x: Vector, Fx: Vector, step: float, tol: float) -> F
             _Trial(part, x[a:b], step * Fx[a:b], step, tol).findings()
             for part, a, b in C._users_parts(x.size)
         ]
-    return Findings(*map(max, zip(*found, strict=True)))
+    calls, refutes = max(each.calls for each in found), any(each.refutes for each in found)
+    return max(found, key=lambda each: each.error)._replace(calls=calls, refutes=refutes)
 
 
 class _Trial:
@@ -74,30 +76,35 @@ class _Trial:
                 found, refutes = self.at(size)
                 error, tried = max(error, found), size
         self.image(self.x - self.push)  # a function with a memory is left at the answer
-        return Findings(self.calls, error, refutes)
+        return Findings(self.calls, error, refutes, self.part._mixed)
 
     def at(self, size: float) -> tuple[float, bool]:
         """Return the greatest error that is not excused, and whether the answer is refuted."""
         mixed = self.part._mixed
         points, images, spread = self.sample(size)
-        normals = points - images
-        least = self.tol + self.rounding * (1 + norm(points, axis=1))
+        normals, self.widest = points - images, max(self.widest, spread)
+        noise = self.tol + self.rounding * (1 + norm(points, axis=1))
         errors, along = _breaches(images, normals, mixed), []
-        short = np.fmin(0.1, spread / 20 / norm(normals, axis=1))  # a composition is flat far out
-        stretches = [(0, short[0]), (0, 3.0), (1, short[1])]
-        if mixed:  # a prox may send all those points to x, and then the spread is no guide
-            for length in size / 20, 100 * least[0]:
-                stretches.append((0, np.fmin(0.1, length / norm(normals[0]))))
-        for i, t in stretches:
+        # A composition is flat far out, so shorten the normal until it is well within the spread.
+        # A prox may send every point to x, and then the spread is no guide.
+        short = [(0, spread / 20), (1, spread / 20)]
+        short += [(0, size / 20), (0, 100 * noise[0])] if mixed else []
+        stretches = [(i, np.fmin(0.1, length / norm(normals[i]))) for i, length in short]
+        for i, t in (*stretches, (0, 3.0)):
             along.append(self.image(images[i] + t * normals[i], t))
             errors[i] = np.fmax(errors[i], norm(along[-1] - images[i]) / (1 + t))
 
-        excused = _CLEAR * least + _SHARE * min(spread, size)
-        error = float(_greatest(errors[errors > excused]))
-        slack = min(_LENGTH, _SHARE * min(float(norm(self.x)), self.widest))
+        shares = np.full(len(points), _SHARE * min(spread, size))
+        shares[0] *= np.fmin(
+            1, spread / norm(normals[0])
+        )  # a long normal makes a breach look small
+        error = float(_greatest(errors[errors > _CLEAR * noise + shares]))
+        # The domain of h is seldom bounded, so x stands in for its size.
+        own_size = min(self.widest, float(norm(self.x))) if mixed else self.widest
+        # x is within tol of p, so p must be off by twice tol to show a residual above it.
+        margin = 2 * noise[0] + _CLEAR * min(_LENGTH, _SHARE * own_size)
         if mixed:  # with no values of h, no point can be shown to be better than x
-            return error, bool(errors[0] > excused[0] + _CLEAR * slack)
-        margin = _CLEAR * (least[0] + slack)
+            return error, bool(error and errors[0] > margin + shares[0])
         rivals = np.array([*images[1:], *along])
         return error, error > 0 and _is_beaten(self.image, self.p, normals[0], rivals, margin)
 
@@ -109,7 +116,6 @@ class _Trial:
         first = [x - push, x + 3 * size * far, x - 3 * size * far]
         images = np.array([self.p, *map(self.image, first[1:])])
         spread = _greatest(norm(images - x, axis=1))
-        self.widest = max(self.widest, spread)
         # Then near ones. If the normal leans away from a far image, it leans towards its mirror.
         pushed, aside = x - push / max(1.0, float(norm(push) / size)), spread / 10 * near
         second = [pushed + aside, pushed - aside, *(x - (images[1:] - x) / 4)]

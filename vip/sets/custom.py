@@ -22,11 +22,11 @@ class ConvexSet(FeasibleSet):
         smaller ``tol`` than its accuracy. After a success, or a long run in vain, `solve` tries it
         at a dozen points for each of up to three lengths above ``tol``: that of x, that of the step
         along F, and 1. These count in ``nproj`` but not in ``work``. If they show it to be off by
-        clearly more than ``tol``, rounding and a thousandth of that length (or of the set's size,
-        if less), the message says so. A few dozen more then look for a point of the set that
+        clearly more than ``tol``, the rounding of its dtype and a thousandth of that length (less
+        on a small set), the message says so. A few dozen more then look for a point of the set that
         refutes the answer. If there is one, the run has ``stalled``, unless the error is below
-        about 3e-4 and also slight beside x and the set. An exception at a trial point is ignored.
-        To pass these trials proves nothing, least of all with many unknowns.
+        about 3e-4 and also slight beside the set. An exception at a trial point is ignored. To pass
+        these trials proves nothing, least of all with many unknowns.
     n : int
         The dimension.
 

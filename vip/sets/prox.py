@@ -34,8 +34,8 @@ class Prox(FeasibleSet):
         ``function(v, step)`` returns the u that minimises step·h(u) + ‖u − v‖²/2. It is called
         from Python. The step is positive, and tiny when only a point of the domain is wanted. An
         object such as one of PyProximal's may also be passed as C just as it is. What
-        `ConvexSet` says of accuracy and of trial points holds here too, but a clear error that
-        involves the answer's own image is enough to leave the run ``stalled``.
+        `ConvexSet` says of accuracy and of trial points holds here too, but an error that involves
+        the answer's own image is enough to leave the run ``stalled``, unless it is slight beside x.
     n : int, optional
         The dimension. A part of a `Product` needs it.
 
