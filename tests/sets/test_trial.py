@@ -115,9 +115,11 @@ def test_a_half_space_and_then_a_box_are_exposed_under_any_push(push):
     assert wrong > 5
 
 
-def test_a_false_projection_beside_a_prox_is_called_a_projection():
-    C = vip.Product(vip.Prox(soft, 1), vip.ConvexSet(box_then_disc, 2))
-    result = nearest([9, 3, 2], C)
+def test_the_note_on_a_product_is_about_the_part_that_refutes_the_answer():
+    # The prox ignores its step. That is the greater error, but its part of the answer is right.
+    small = vip.ConvexSet(lambda v: box_then_disc(100 * v) / 100, 2)
+    C = vip.Product(vip.Prox(lambda v, t: soft(v, 1), 2), small)
+    result = nearest([0, 0, 0.03, 0.02], C, method=unit_steps)
     assert not result.success and "not the projection" in result.message
 
 

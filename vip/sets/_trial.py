@@ -20,8 +20,7 @@ from numpy.linalg import norm
 from vip._native import Matrix, Vector
 from vip.sets._base import FeasibleSet
 
-# An iterative function may be off by this share of the size at which it is tried, without remark.
-_SHARE = 1e-3
+_SHARE = 1e-3  # of a trial's size: the most by which an iterative function may be off, unremarked
 _LENGTH = 1e-4  # an answer stands if it is right to this length, and to that share of the set
 _DOUBLE, _SINGLE = 1e-12, 1e-6  # what rounding may add in each precision, as a share of 1 + ‖v‖
 _CLEAR = 3.0  # an error counts once it is so many times what is allowed
@@ -42,8 +41,8 @@ def try_out(C: FeasibleSet, x: Vector, Fx: Vector, step: float, tol: float) -> F
             _Trial(part, x[a:b], step * Fx[a:b], step, tol).findings()
             for part, a, b in C._users_parts(x.size)
         ]
-    calls, refutes = max(each.calls for each in found), any(each.refutes for each in found)
-    return max(found, key=lambda each: each.error)._replace(calls=calls, refutes=refutes)
+    worst = max(found, key=lambda each: (each.refutes, each.error))
+    return worst._replace(calls=max(each.calls for each in found))
 
 
 class _Trial:
@@ -95,9 +94,8 @@ class _Trial:
             errors[i] = np.fmax(errors[i], norm(along[-1] - images[i]) / (1 + t))
 
         shares = np.full(len(points), _SHARE * min(spread, size))
-        shares[0] *= np.fmin(
-            1, spread / norm(normals[0])
-        )  # a long normal makes a breach look small
+        # A long normal makes a breach look small, so less is excused at the answer.
+        shares[0] *= np.fmin(1, spread / norm(normals[0]))
         error = float(_greatest(errors[errors > _CLEAR * noise + shares]))
         # The domain of h is seldom bounded, so x stands in for its size.
         own_size = min(self.widest, float(norm(self.x))) if mixed else self.widest

@@ -23,10 +23,10 @@ class ConvexSet(FeasibleSet):
         at a dozen points for each of up to three lengths above ``tol``: that of x, that of the step
         along F, and 1. These count in ``nproj`` but not in ``work``. If they show it to be off by
         clearly more than ``tol``, the rounding of its dtype and a thousandth of that length (less
-        on a small set), the message says so. A few dozen more then look for a point of the set that
-        refutes the answer. If there is one, the run has ``stalled``, unless the error is below
-        about 3e-4 and also slight beside the set. An exception at a trial point is ignored. To pass
-        these trials proves nothing, least of all with many unknowns.
+        on a small set, or under a long step), the message says so. A few dozen more then look for
+        a point of the set that refutes the answer. If there is one, the run has ``stalled``, unless
+        the error is below about 3e-4 and also slight beside the set. An exception at a trial point
+        is ignored. To pass these trials proves nothing, least of all with many unknowns.
     n : int
         The dimension.
 
