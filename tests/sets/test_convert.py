@@ -1,4 +1,4 @@
-"""SciPy's constraints as C."""
+"""What may stand as C besides one of our sets, such as SciPy's constraints."""
 
 import numpy as np
 import pytest
@@ -52,3 +52,19 @@ def test_the_nearest_point_solves_the_problem(C, nearest):
 def test_anything_else_is_refused_by_name(C, message):
     with pytest.raises((ValueError, TypeError), match=message):
         vip.solve(lambda x: x, C, [0, 0])
+
+
+@pytest.mark.quick
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        lambda a, b: vip.solve(np.sin, [a, b], [0, 0]),
+        lambda a, b: vip.solve(np.sin, (a, Bounds(0, 1)), [0, 0]),
+        lambda a, b: vip.solve(np.sin, {a, b}, [0, 0]),
+        lambda a, b: vip.solve(np.sin, a, b),
+        lambda a, b: a & b,
+    ],
+)
+def test_someone_with_two_sets_is_told_how_to_intersect_them(mistake):
+    with pytest.raises(TypeError, match="To intersect sets, give one as C"):
+        mistake(vip.Ball([0, 0]), vip.Box(0, 1))

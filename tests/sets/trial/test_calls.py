@@ -1,0 +1,47 @@
+"""Which functions of a set are tried, and what that costs and leaves behind."""
+
+import numpy as np
+import pytest
+from numpy.linalg import norm
+from scipy.optimize import LinearConstraint
+
+import vip
+from tests.catalogue import mild_problem
+from tests.sets.trial.functions import (
+    box_then_disc,
+    nearest,
+    onto_simplex,
+    soft,
+    unit_steps,
+)
+
+pytestmark = pytest.mark.quick
+
+
+def test_the_note_on_a_product_is_about_the_part_that_refutes_the_answer():
+    # The prox ignores its step. That is the greater error, but its part of the answer is right.
+    small = vip.ConvexSet(lambda v: box_then_disc(100 * v) / 100, 2)
+    C = vip.Product(vip.Prox(lambda v, t: soft(v, 1), 2), small)
+    result = nearest([0, 0, 0.03, 0.02], C, method=unit_steps)
+    assert not result.success and "not the projection" in result.message
+
+
+def test_a_part_of_a_product_and_a_set_with_constraints_are_tried():
+    wrong = vip.ConvexSet(box_then_disc, 2)
+    in_product = nearest([9, 3, 2], vip.Product(vip.Orthant(1), vip.Product(wrong)))
+    constrained = nearest([3, 2], wrong, constraints=LinearConstraint([1, 1], ub=5))
+    for result in in_product, constrained:
+        assert not result.success and "not the projection" in result.message
+
+
+def test_the_trials_are_counted_but_are_no_work():
+    calls = []
+    C = vip.ConvexSet(lambda v: calls.append(v) or np.maximum(v, 0), 4)
+    own, box = (vip.solve(mild_problem(4), S, method="extragradient") for S in (C, vip.Orthant(4)))
+    assert own.work == box.work and own.nproj == len(calls) == box.nproj + 14
+
+
+def test_a_function_with_a_memory_is_left_at_the_answer():
+    calls, target = [], [0.8, 0.6, 0.5]
+    nearest(target, vip.ConvexSet(lambda v: calls.append(v.copy()) or onto_simplex(v), 3))
+    assert norm(calls[-1] - target) < 1e-12

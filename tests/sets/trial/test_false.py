@@ -1,0 +1,135 @@
+"""A function that is no projection or prox is exposed."""
+
+import numpy as np
+import pytest
+from numpy.linalg import norm
+
+import vip
+from tests.catalogue import mild_problem
+from tests.sets.trial.functions import (
+    COMPOSITIONS,
+    box_then_disc,
+    in_any_unit,
+    in_disc,
+    moved,
+    nearest,
+    shrunk,
+    soft,
+    unit_steps,
+)
+
+pytestmark = pytest.mark.quick
+
+
+def test_two_projections_composed_are_no_success():
+    # The nearest point is the corner (0.6, 0.8), but the composition gives (0.29, 0.96).
+    result = nearest([3, 2], vip.ConvexSet(box_then_disc, 2))
+    assert result.residual <= result.tol and norm(result.x - [0.6, 0.8]) > 0.1
+    assert result.status == "stalled"
+    assert "not the projection" in result.message and "constraints=" in result.message
+
+
+@in_any_unit
+@pytest.mark.parametrize(
+    ("kind", "function", "right"),
+    [(vip.ConvexSet, *COMPOSITIONS[0]), *[(vip.Prox, *pair) for pair in COMPOSITIONS]],
+)
+def test_compositions_are_exposed_in_any_unit(kind, function, right, unit, origin):
+    C = kind(moved(function, unit, origin), 2)
+    result = nearest(origin + unit * np.array([5, 2]), C, method=unit_steps, tol=1e-4 * unit)
+    assert result.residual <= result.tol and norm((result.x - origin) / unit - right) > 0.05
+    assert result.status == "stalled"
+
+
+@pytest.mark.parametrize("push", [3, 30, 300])
+def test_a_half_space_and_then_a_box_are_exposed_under_any_push(push):
+    rng, wrong = np.random.default_rng(0), 0
+    for _ in range(40):
+        a, target = rng.normal(size=2), push * rng.normal(size=2)
+        C = vip.ConvexSet(lambda v, a=a: np.clip(v - max(0, a @ v) * a / (a @ a), -1, 1), 2)
+        result = nearest(target, C, method=unit_steps)
+        if norm(result.x - vip.Polyhedron([a], [0], bounds=(-1, 1)).project(target)) > 0.02:
+            wrong += 1
+            assert "not the projection" in result.message
+    assert wrong > 5
+
+
+def test_a_fault_as_small_as_x_is_exposed_where_f_vanishes():
+    result = nearest([3e-4, -2e-4], vip.Prox(lambda v, t: v * (abs(v) > 1e-4 * t)))
+    assert "not the prox" in result.message
+
+
+@pytest.mark.parametrize("unit", [1e-3, 1, 1e3])
+def test_a_prox_that_sends_every_trial_point_to_x_is_exposed(unit):
+    C = vip.Prox(moved(lambda v, t: soft(0.005 * in_disc(v / 0.005), t), unit, 0))
+    result = nearest([5 * unit, 2 * unit], C, tol=1e-6 * unit)
+    assert not result.x.any() and result.status == "stalled"  # the answer is on the disc's edge
+
+
+@pytest.mark.parametrize("n", [10, 100])
+def test_rescaling_is_no_projection_onto_an_ellipsoid(n):
+    axes, target = np.linspace(1, 3, n), np.full(n, 2 / np.sqrt(n))
+    result = nearest(target, vip.ConvexSet(lambda v: v / max(1, norm(axes * v)), n))
+    assert result.residual <= result.tol and "not the projection" in result.message
+
+
+def test_a_slight_fault_of_a_prox_with_many_entries_is_exposed():
+    target = 0.03 * np.random.default_rng(0).normal(size=500)
+    result = nearest(target, vip.Prox(lambda v, t: soft(shrunk(v, t / 100), t / 100)), max_iter=600)
+    assert norm(result.x - shrunk(soft(target, 0.01), 0.01)) > 1e-3 and not result.success
+
+
+@pytest.mark.parametrize("n", [3, 30, 300])
+def test_dividing_by_the_sum_is_no_projection_onto_the_simplex(n):
+    C = vip.ConvexSet(lambda v: (np.maximum(v, 0) + 1e-12) / (np.maximum(v, 0) + 1e-12).sum(), n)
+    result = nearest(np.random.default_rng(n).exponential(3 / n, n), C)
+    assert result.residual <= result.tol and not result.success
+
+
+def test_soft_thresholding_as_a_projection_is_sent_to_prox():
+    C = vip.ConvexSet(lambda v: v - np.clip(v, -1, 1), 4)
+    result = vip.solve(mild_problem(4), C, np.full(4, 9), max_iter=600)
+    assert not result.success and "vip.Prox" in result.message
+
+
+def test_a_prox_that_ignores_its_step_is_exposed():
+    wrong = vip.Prox(lambda v, step: v - np.clip(v, -1, 1))
+    result = nearest([3, -4], wrong, method=unit_steps, max_iter=600)
+    assert not result.success and "multiplies h by the step" in result.message
+
+
+@pytest.mark.parametrize("n", [3, 30, 300])
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("radius", [1, 1e-3])
+def test_rescaling_is_no_projection_onto_the_l1_ball(n, seed, radius):
+    target = np.random.default_rng(seed).normal(size=n)
+    target *= 2 * radius / abs(target).sum()
+    result = nearest(target, vip.ConvexSet(lambda v: v / max(1, abs(v).sum() / radius), n))
+    assert result.residual <= result.tol and not result.success
+
+
+def test_dividing_by_the_sum_is_exposed_where_it_is_nearly_right():
+    C = vip.ConvexSet(lambda v: np.maximum(v, 1e-12) / np.maximum(v, 1e-12).sum(), 5)
+    result = nearest([-0.1, 0.6, -0.9, -0.5, 0.47], C)  # the nearest point has 0.565 and 0.435
+    assert abs(result.x[1] - 0.565) > 0.004 and not result.success
+
+
+@pytest.mark.parametrize("unit", [1e-3, 1e-2, 0.1, 1, 100])
+def test_compositions_are_exposed_with_the_default_method_and_tolerance(unit):
+    # Each prox is that of a sum if it thresholds first. Here the order is the other one.
+    def in_ball(v):
+        return v / max(1, norm(v) / unit)
+
+    thresholded = soft(np.array([5.0, 2.0]), 1)
+    cases = [
+        (vip.ConvexSet(lambda v: in_ball(np.minimum(v, 0.8 * unit)), 2), [0.8, 0.6]),
+        (vip.Prox(lambda v, t: soft(in_ball(v), t * unit)), thresholded / norm(thresholded)),
+        (vip.Prox(lambda v, t: soft(shrunk(v, t * unit), t * unit)), shrunk(thresholded, 1)),
+    ]
+    for C, right in cases:
+        result = vip.solve(lambda x: x - unit * np.array([5, 2]), C, [0, 0], max_iter=600)
+        assert norm(result.x / unit - right) > 0.05 and not result.success
+    in_order = vip.Prox(lambda v, t: shrunk(soft(v, t * unit), t * unit))
+    result = nearest([5 * unit, 2 * unit], in_order, tol=1e-7 * unit)
+    assert result.success and not result.notes
+    assert norm(result.x / unit - shrunk(thresholded, 1)) < 1e-6

@@ -1,0 +1,91 @@
+"""A projection or prox that is right, or all but right, raises no alarm."""
+
+import numpy as np
+import pytest
+from numpy.linalg import norm
+
+import vip
+from tests.catalogue import every_set, seeded_set
+from tests.sets.trial.functions import (
+    in_any_unit,
+    in_disc,
+    moved,
+    nearest,
+    onto_4_simplex,
+    onto_simplex,
+    shrunk,
+    soft,
+    thresholded,
+    unit_steps,
+)
+
+pytestmark = pytest.mark.quick
+
+
+@in_any_unit
+def test_a_composition_that_is_a_prox_passes_in_any_unit(unit, origin):
+    C = vip.Prox(moved(lambda v, t: shrunk(soft(v, t), t), unit, origin))
+    result = nearest(origin + unit * np.array([5, 2]), C, tol=1e-7 * unit)
+    assert result.success and not result.notes
+    assert norm((result.x - origin) / unit - shrunk(thresholded, 1)) < 1e-6
+
+
+def test_an_exact_projection_passes_with_no_tolerance():
+    centre = np.array([600.0, 800.0])  # the disc's edge passes through the origin
+    C = vip.ConvexSet(lambda v: centre + 1e3 * in_disc((v - centre) / 1e3), 2)
+    for push in 1e-10, 1e-11, 1e-12:
+        result = nearest([-push, -push], C, method=unit_steps, tol=0, max_iter=2000)
+        assert norm(result.x) < 1e-10 and "not the projection" not in result.message
+
+
+def test_a_true_prox_passes_under_a_great_push():
+    # h(x) = 10⁷·max(x), so the entries sink together until they have lost 10⁷ in all.
+    target = np.array([1e3, -2e3, 500, 100])
+    result = nearest(target, vip.Prox(lambda v, t: v - 1e7 * t * onto_4_simplex(v / (1e7 * t))))
+    assert result.success and not result.notes
+    assert norm(result.x - (target.sum() - 1e7) / 4) < 1e-5
+
+
+@pytest.mark.parametrize("target", [[0, 0, 0], [1e-7, 0, 0], [1e-4, -1e-4, 0], [0.2, -0.3, 0.1]])
+def test_an_inexact_function_passes_where_the_answer_is_small(target):
+    def project(v):  # onto the orthant, with an error in proportion to the move
+        return np.maximum(v, 0) + 1e-4 * norm(np.minimum(v, 0))
+
+    for C in vip.ConvexSet(project, 3), vip.Prox(lambda v, step: project(v)):
+        result = nearest(target, C)
+        assert result.success and not result.notes
+
+
+@every_set
+@pytest.mark.parametrize("scale", [1e-3, 1, 1e6])
+def test_a_true_projection_passes(kind, scale):
+    C, _ = seeded_set(kind)
+    target = scale * np.random.default_rng(0).normal(size=C.n)
+    for own in vip.ConvexSet(C.project, C.n), vip.Prox(C.prox):
+        result = nearest(target, own, tol=1e-7 * max(scale, 1))
+        assert result.success and not result.notes
+
+
+def test_single_precision_passes():
+    C = vip.ConvexSet(lambda v: onto_simplex(v).astype(np.float32), 3)
+    result = nearest([0.8, 0.6, 0.5], C)
+    assert result.success and not result.notes
+
+
+@pytest.mark.parametrize("far_away", [lambda v: 1 / 0, lambda v: v * np.nan])
+def test_a_projection_may_fail_where_the_run_never_went(far_away):
+    C = vip.ConvexSet(lambda v: np.maximum(v, 0) if norm(v) < 1 else far_away(v), 2)
+    result = nearest([0.1, -0.1], C)
+    assert result.success and not result.notes
+
+
+def test_a_small_push_at_the_origin_does_not_make_single_precision_a_fault():
+    def project(v):  # onto a unit ball whose edge passes through the origin
+        centre, v = np.float32([0.6, 0.8]), v.astype(np.float32)
+        return centre + (v - centre) / max(1, norm(v - centre))
+
+    def F(x):
+        return x + 3e-6 * np.array([0.6, 0.8])
+
+    result = vip.solve(F, vip.ConvexSet(project, 2), [1, 1], tol=1e-8, max_iter=30)
+    assert norm(result.x) < 1e-6 and result.success and not result.notes

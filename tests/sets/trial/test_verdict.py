@@ -1,0 +1,115 @@
+"""Whether a fault leaves an answer standing, from both sides of each threshold."""
+
+import numpy as np
+import pytest
+from numpy.linalg import norm
+
+import vip
+from tests.sets.trial.functions import (
+    COMPOSITIONS,
+    dykstra,
+    in_disc,
+    moved,
+    nearest,
+    onto_simplex,
+    soft,
+    unit_steps,
+)
+
+pytestmark = pytest.mark.quick
+
+
+@pytest.mark.parametrize(("free", "stands"), [([], False), ([7], True)])
+def test_a_small_fault_refutes_an_answer_unless_the_set_is_large(free, stands):
+    def project(v):  # with a free entry, the set is as large as any trial
+        return np.r_[1e-4 * in_disc(np.minimum(v[:2] / 1e-4, 0.8)), v[2:]]
+
+    result = nearest([5e-4, 2e-4, *free], vip.ConvexSet(project, 2 + len(free)))
+    assert result.residual <= result.tol and result.success == stands
+    assert "not the projection" in result.message
+
+
+@pytest.mark.parametrize("origin", [[0, 0, 0], [0.5, 0.5, 0]])
+def test_a_nearly_right_answer_stands_wherever_the_origin_lies(origin):
+    C = vip.ConvexSet(lambda v: dykstra(v + origin, 13) - origin, 3)
+    result = nearest(np.subtract([0.5, 0.5, -1], origin), C, method=unit_steps, tol=1e-9)
+    assert result.success and 1e-8 < norm(result.x + origin - [0.5, 0.5, 0]) < 1e-5
+
+
+def test_a_small_set_far_from_the_origin_is_judged_by_its_own_size():
+    C = vip.ConvexSet(moved(COMPOSITIONS[0][0], 1e-4, 1), 2)
+    assert nearest([1.0005, 1.0002], C, tol=1e-7).status == "stalled"
+
+
+@pytest.mark.parametrize("kind", [vip.ConvexSet, vip.Prox])
+@pytest.mark.parametrize(
+    ("unit", "error", "stands"),
+    [(1, 1e-4, True), (1, 6e-4, False), (1e-3, 3e-4, True), (1e-3, 0.01, False)],
+)
+def test_a_fixed_error_under_a_light_push(kind, unit, error, stands):
+    def project(v, t):  # as a bisection may, it ends a little inside the square
+        return np.clip(v, -1, 1) - (v[0] > 1) * np.array([2 * error, 0])
+
+    target, C = unit * np.array([1 + 10 * error, 0.3]), kind(moved(project, unit, 0), 2)
+    result = nearest(target, C, method=unit_steps, tol=1e-6 * unit)
+    assert norm(result.x / unit - [1 - 2 * error, 0.3]) < 1e-6
+    assert result.success == stands and "more iterations" in result.message
+
+
+@pytest.mark.parametrize(("error", "stands"), [(0.003, True), (0.1, False)])
+def test_a_prox_may_be_a_little_off_away_from_the_answer(error, stands):
+    def prox(v, t):  # right on the line through x̄ = (4, 1) along its normal (1, 1)
+        return soft(v, t) + (abs(v[0] - v[1] - 3) > 0.01) * error * np.array([-1, 1])
+
+    result = nearest([5, 2], vip.Prox(prox), x0=[4, 1], method=unit_steps)
+    assert result.x.tolist() == [4, 1] and result.success == stands
+
+
+def test_a_fault_elsewhere_does_not_refute_a_zero_of_f():
+    result = nearest([0, 0], vip.Prox(lambda v, t: soft(v, 1)))  # it ignores its step
+    assert result.success and "not the prox" in result.message
+
+
+def test_an_answer_that_does_not_rest_on_the_fault_gets_a_note():
+    result = nearest([0.1, 0.2], vip.ConvexSet(lambda v: v / max(1, norm(v * [1, 4])), 2))
+    assert result.success and "not the projection" in result.message
+
+
+@pytest.mark.parametrize(("error", "noted"), [(1e-3, False), (0.015, True), (0.1, True)])
+def test_how_inexact_a_projection_may_be(error, noted):
+    # Far from the answer, its values lie too near the simplex's centre.
+    def project(v):
+        return onto_simplex(v) + (norm(v) > 2) * error * 2 * (1 / 3 - onto_simplex(v))
+
+    result = nearest([0.8, 0.6, 0.5], vip.ConvexSet(project, 3))
+    assert result.success and bool(result.notes) == noted
+
+
+@pytest.mark.parametrize(("error", "success"), [(1e-5, True), (0.01, False)])
+def test_how_inexact_it_may_be_at_the_answer(error, success):
+    def project(v):
+        return onto_simplex(v + error * norm(v - onto_simplex(v)) * np.array([1, -1, 0]))
+
+    assert nearest([0.8, 0.6, 0.5], vip.ConvexSet(project, 3)).success == success
+
+
+@pytest.mark.parametrize(("kept", "success"), [(np.float32, True), (float, False)])
+def test_an_error_of_1e_7_is_rounding_only_in_single_precision(kept, success):
+    def project(v):
+        return (1 + 1e-6 * in_disc(np.minimum((v - 1) / 1e-6, 0.8))).astype(kept)
+
+    result = nearest([1 + 5e-6, 1 + 2e-6], vip.ConvexSet(project, 2), tol=1e-9, max_iter=50)
+    assert result.residual <= result.tol and result.success == success
+
+
+@pytest.mark.parametrize("sweeps", [1, 3, 10])
+def test_a_right_answer_stands_however_poor_the_projection_is_far_away(sweeps):
+    result = nearest([0.8, 0.6, 0.5], vip.ConvexSet(lambda v: dykstra(v, sweeps), 3))
+    assert result.success and norm(result.x - [0.5, 0.3, 0.2]) < 1e-5
+    assert result.notes or sweeps > 1
+
+
+def test_too_few_sweeps_at_the_answer_are_no_success():
+    result = nearest([2, 0.5, -3], vip.ConvexSet(lambda v: dykstra(v, 2), 3))
+    assert result.residual <= result.tol and norm(result.x - [1, 0, 0]) > 0.1
+    assert not result.success and "more iterations" in result.message
