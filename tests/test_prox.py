@@ -12,6 +12,7 @@ from scipy.special import lambertw
 
 import vip
 from tests.catalogue import METHODS, make_method, mild_problem, seeded_set
+from tests.sets.trial.functions import soft
 from vip import baselines
 from vip.methods import CustomStep, StepPath, StepRule
 
@@ -20,11 +21,6 @@ NEED_A_SET = [f for name, f in baselines.ALL.items() if "subgradient" in name or
 ABLE = ["auto", *NAMED, *(f for f in baselines.ALL.values() if f not in NEED_A_SET)]
 every_able_method = pytest.mark.parametrize("method", ABLE, ids=lambda m: getattr(m, "__name__", m))
 N = 6
-
-
-def soft(v, step):
-    return np.sign(v) * np.maximum(abs(v) - step, 0)
-
 
 # A prox, a point and a subgradient of h there.
 TERMS = {
@@ -176,7 +172,7 @@ def onto_l1_ball(v):
 @pytest.mark.parametrize(
     ("name", "arguments", "exact", "tol"),
     [
-        ("L1", {}, partial(soft, step=1), 1e-10),
+        ("L1", {}, partial(soft, t=1), 1e-10),
         ("Nuclear", {"dim": (2, 3)}, shrink_singular_values, 1e-10),
         ("L1Ball", {"n": N, "radius": 1}, onto_l1_ball, 1e-4),  # it bisects to 1e-5
         ("L1Ball", {"n": N, "radius": 1, "xtol": 1e-13}, onto_l1_ball, 1e-10),

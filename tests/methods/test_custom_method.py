@@ -9,6 +9,7 @@ from numpy.testing import assert_array_equal
 
 import vip
 from tests.catalogue import mild_problem, residual, seeded_set
+from tests.sets.trial.functions import TRIAL_CALLS
 from vip.methods import CustomMethod
 
 pytestmark = [pytest.mark.quick, pytest.mark.filterwarnings("error::RuntimeWarning")]
@@ -52,7 +53,7 @@ def test_the_counts_are_the_calls_that_a_wrapper_sees(generator, values, project
     )
     assert result.success and (result.nfev, result.nproj) == (calls["F"], calls["P"])
     assert result.nfev == values * result.nit + 1 + again * (result.nit - 1)
-    assert result.nproj == projections * result.nit + 2 + 14  # the last 14 try the ConvexSet
+    assert result.nproj == projections * result.nit + 2 + TRIAL_CALLS
 
 
 def test_a_method_may_work_in_place():

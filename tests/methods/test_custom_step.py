@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal, assert_equal
 
 import vip
 from tests.catalogue import every_set, mild_problem, seeded_set
+from tests.sets.trial.functions import TRIAL_CALLS
 from vip.methods import CustomStep, IusemSvaiter, SafeLongStep, SolodovSvaiter, StepPath, StepRule
 
 pytestmark = [pytest.mark.quick, pytest.mark.filterwarnings("error::RuntimeWarning")]
@@ -73,7 +74,7 @@ def test_the_counts_are_the_calls_that_a_wrapper_sees():
     )
     assert result.success and (result.nfev, result.nproj) == (calls["F"], calls["P"])
     # The residual, z, the two new values of λ and the step; two at the start; the trial of C.
-    assert result.nproj == 5 * result.nit + result.info["root_projections"] + 2 + 14
+    assert result.nproj == 5 * result.nit + result.info["root_projections"] + 2 + TRIAL_CALLS
 
 
 def test_the_trace_shows_which_steps_broke_3_7():

@@ -5,12 +5,11 @@ other image p′, and a prox has the sum of two such inequalities. Both also map
 all t ≥ 0, if the step is multiplied by t. A breach of these shows how far off some image must be.
 
 That image may be one that the answer does not rest on: an iterative projection is often exact near
-the set and poor far away. So the answer on a set is refuted only by points that the function leaves
-in place, which by its own account make up the set.
+the set and poor far away. So the answer on a set is refuted only by a better point, which `Rivals`
+looks for. That search also finds faults that are too smooth to show at a few points.
 """
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -19,12 +18,12 @@ from numpy.linalg import norm
 
 from vip._native import Matrix, Vector
 from vip.sets._base import FeasibleSet
+from vip.sets._rivals import Rivals
 
 _SHARE = 1e-3  # of a trial's size: the most by which an iterative function may be off, unremarked
 _LENGTH = 1e-4  # an answer stands if it is right to this length, and to that share of the set
 _DOUBLE, _SINGLE = 1e-12, 1e-6  # what rounding may add in each precision, as a share of 1 + ‖v‖
 _CLEAR = 3.0  # an error counts once it is so many times what is allowed
-_REPEATS = 8  # calls in which a function may settle on a point of its set
 
 
 class Findings(NamedTuple):
@@ -51,7 +50,9 @@ class _Trial:
     def __init__(self, part: Any, x: Vector, push: Vector, step: float, tol: float) -> None:
         self.part, self.x, self.push, self.step, self.tol = part, x, push, step, tol
         self.calls = 0
-        self.rounding, self.widest = _DOUBLE, 0.0  # what the images have shown so far
+        self.seen: list[Vector] = []
+        # What the images have shown so far.
+        self.rounding, self.widest, self.error, self.error_at_p = _DOUBLE, 0.0, 0.0, 0.0
         self.p = self.image(x - push)  # before other points disturb a warm start
 
     def image(self, v: Vector, t: float = 1.0) -> Vector:
@@ -67,44 +68,65 @@ class _Trial:
                     return p
         return np.full_like(v, np.nan)
 
+    def noise(self, v: Vector | Matrix) -> Any:
+        return self.tol + self.rounding * (1 + norm(v, axis=-1))
+
     def findings(self) -> Findings:
         """A fault shows at its own size, so try those of x, of the push and of the unit."""
-        error, refutes, tried = 0.0, False, math.inf
+        tried = math.inf
         for size in sorted([1.0, float(norm(self.x)), float(norm(self.push))], reverse=True):
-            if self.tol < size < tried / 3 and not refutes:
-                found, refutes = self.at(size)
-                error, tried = max(error, found), size
+            if self.tol < size < tried / 3:
+                self.look_for_errors(size)
+                tried = size
+        refutes = bool(self.seen) and self.is_refuted()
         self.image(self.x - self.push)  # a function with a memory is left at the answer
-        return Findings(self.calls, error, refutes, self.part._mixed)
+        return Findings(self.calls, self.error, refutes, self.part._mixed)
 
-    def at(self, size: float) -> tuple[float, bool]:
-        """Return the greatest error that is not excused, and whether the answer is refuted."""
-        mixed = self.part._mixed
+    def look_for_errors(self, size: float) -> None:
         points, images, spread = self.sample(size)
-        normals, self.widest = points - images, max(self.widest, spread)
-        noise = self.tol + self.rounding * (1 + norm(points, axis=1))
-        errors, along = _breaches(images, normals, mixed), []
-        # A composition is flat far out, so shorten the normal until it is well within the spread.
-        # A prox may send every point to x, and then the spread is no guide.
-        short = [(0, spread / 20), (1, spread / 20)]
-        short += [(0, size / 20), (0, 100 * noise[0])] if mixed else []
-        stretches = [(i, np.fmin(0.1, length / norm(normals[i]))) for i, length in short]
-        for i, t in (*stretches, (0, 3.0)):
-            along.append(self.image(images[i] + t * normals[i], t))
-            errors[i] = np.fmax(errors[i], norm(along[-1] - images[i]) / (1 + t))
+        normals = points - images
+        errors = _breaches(images, normals, self.part._mixed)
+        self.seen += list(images[1:])
+        self.widest = max(self.widest, spread)
+        for i, t in self.stretches(normals, size, spread):
+            self.seen.append(self.image(images[i] + t * normals[i], t))
+            errors[i] = np.fmax(errors[i], norm(self.seen[-1] - images[i]) / (1 + t))
 
         shares = np.full(len(points), _SHARE * min(spread, size))
         # A long normal makes a breach look small, so less is excused at the answer.
         shares[0] *= np.fmin(1, spread / norm(normals[0]))
-        error = float(_greatest(errors[errors > _CLEAR * noise + shares]))
+        self.error = max(
+            self.error, _greatest(errors[errors > _CLEAR * self.noise(points) + shares])
+        )
+        self.error_at_p = max(self.error_at_p, errors[0] - shares[0])
+
+    def stretches(self, normals: Matrix, size: float, spread: float) -> list[tuple[int, float]]:
+        """Return which normals to multiply, and by what. Their images should not move."""
+        # A composition is flat far out, so shorten the normal until it is well within the spread.
+        lengths = [(0, spread / 20), (1, spread / 20)]
+        if self.part._mixed:  # a prox may send every point to x, and then the spread is no guide
+            lengths += [(0, size / 20), (0, 100 * self.noise(self.x - self.push))]
+        shorter = [(i, np.fmin(0.1, length / norm(normals[i]))) for i, length in lengths]
+        return [*shorter, (0, 3.0)]
+
+    def is_refuted(self) -> bool:
+        """Tell whether p is shown to be off by too much. A smaller lead is kept as an error."""
+        mixed, v = self.part._mixed, self.x - self.push
         # The domain of h is seldom bounded, so x stands in for its size.
         own_size = min(self.widest, float(norm(self.x))) if mixed else self.widest
         # x is within tol of p, so p must be off by twice tol to show a residual above it.
-        margin = 2 * noise[0] + _CLEAR * min(_LENGTH, _SHARE * own_size)
-        if mixed:  # with no values of h, no point can be shown to be better than x
-            return error, bool(error and errors[0] > margin + shares[0])
-        rivals = np.array([*images[1:], *along])
-        return error, error > 0 and _is_beaten(self.image, self.p, normals[0], rivals, margin)
+        margin = 2 * self.noise(v) + _CLEAR * min(_LENGTH, _SHARE * own_size)
+        if mixed and self.error and self.error_at_p > margin:  # a prox often has no rival to show
+            return True
+        rivals = Rivals(self.image, self.p, v - self.p, margin)
+        if not (self.error or rivals.near_one_leads(self.noise(v) - self.tol)):
+            return False
+        if not rivals.p_stays():  # it is outside the set, or no minimum of h
+            return bool(self.error) and not mixed
+        lead = rivals.best_lead(self.seen)
+        if lead > min(margin, _CLEAR * self.noise(v)):
+            self.error = max(self.error, lead)
+        return bool(lead > margin)
 
     def sample(self, size: float) -> tuple[Matrix, Matrix, float]:
         """Return x − push and some other points, their images, and how far these spread."""
@@ -122,28 +144,6 @@ class _Trial:
         extent = min(spread, size)
         second += [x - length * axis for length in (0.5 * extent, 0.7 * extent, 3 * size)]
         return np.array([*first, *second]), np.array([*images, *map(self.image, second)]), spread
-
-
-def _is_beaten(
-    image: Callable[[Vector], Vector], p: Vector, normal: Vector, rivals: Matrix, margin: float
-) -> bool:
-    """Tell whether p is outside the set, or a point of the set lies beyond p along the normal."""
-    if all(norm(image(p) - p) > margin for _ in range(_REPEATS)):  # a warm start may be stale
-        return True
-
-    def lead(u: Vector) -> float:
-        return float(np.fmax(normal @ (u - p) / (norm(normal) + norm(u - p)), -np.inf))
-
-    for u in sorted(rivals, key=lead)[-3:]:
-        for stretch in 1, 4, 4:  # a slight lead grows with the distance
-            u = p + stretch * (u - p)
-            for _ in range(_REPEATS):
-                last, u = u, image(u)
-                if norm(u - last) <= _SHARE * margin:
-                    if lead(u) > margin:
-                        return True
-                    break
-    return False
 
 
 def _breaches(images: Matrix, normals: Matrix, mixed: bool) -> Vector:

@@ -21,12 +21,13 @@ class ConvexSet(FeasibleSet):
         be plain or ``@numba.njit``. The residual is only as true as this function, so ask for no
         smaller ``tol`` than its accuracy. After a success, or a long run in vain, `solve` tries it
         at a dozen points for each of up to three lengths above ``tol``: that of x, that of the step
-        along F, and 1. These count in ``nproj`` but not in ``work``. If they show it to be off by
-        clearly more than ``tol``, the rounding of its dtype and a thousandth of that length (less
-        on a small set, or under a long step), the message says so. A few dozen more then look for
-        a point of the set that refutes the answer. If there is one, the run has ``stalled``, unless
-        the error is below about 3e-4 and also slight beside the set. An exception at a trial point
-        is ignored. To pass these trials proves nothing, least of all with many unknowns.
+        along F, and 1. If they show it to be off by clearly more than ``tol``, the rounding of its
+        dtype and a thousandth of that length (less on a small set, or under a long step), the
+        message says so. At any sign of a fault, up to a few hundred more calls look for a better
+        point of the set. One that is better by clearly more than ``tol`` gets a note too, and the
+        run has ``stalled`` unless the gain is below about 3e-4 and also slight beside the set. The
+        calls count in ``nproj`` but not in ``work``, and an exception in one is ignored. To pass
+        these trials proves nothing.
     n : int
         The dimension.
 

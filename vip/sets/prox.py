@@ -34,9 +34,9 @@ class Prox(FeasibleSet):
         ``function(v, step)`` returns the u that minimises step·h(u) + ‖u − v‖²/2. It is called
         from Python. The step is positive, and tiny when only a point of the domain is wanted. An
         object such as one of PyProximal's may also be passed as C just as it is. What
-        `ConvexSet` says of accuracy and of trial points holds here too. But no better point is
-        sought: an error that involves the answer's own image leaves the run ``stalled``, unless it
-        is below about 3e-4 and also slight beside both x and the domain of h.
+        `ConvexSet` says of accuracy and of trial points holds here too. But a better point can be
+        shown only where h is least. So an error that involves the answer's own image also leaves
+        the run ``stalled``, unless it is below about 3e-4 and slight beside x and the domain of h.
     n : int, optional
         The dimension. A part of a `Product` needs it.
 

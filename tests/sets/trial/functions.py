@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 from numpy.linalg import norm
+from scipy.optimize import brentq
 
 import vip
 
+TRIAL_CALLS = 18  # what the trial of a true projection costs at one length
 onto_simplex, onto_4_simplex = vip.Simplex(3).project, vip.Simplex(4).project
 
 
@@ -35,6 +37,12 @@ def shrunk(v, t):
 
 def in_disc(v):
     return v / max(1, norm(v))
+
+
+def in_ellipsoid(v, axes):
+    """The projection onto ‖axes·x‖ ≤ 1 of a point outside, by its multiplier."""
+    multiplier = brentq(lambda m: norm(axes * v / (1 + m * axes**2)) - 1, 0, 1e9)
+    return v / (1 + multiplier * axes**2)
 
 
 def moved(function, unit, origin):

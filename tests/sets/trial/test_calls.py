@@ -8,6 +8,7 @@ from scipy.optimize import LinearConstraint
 import vip
 from tests.catalogue import mild_problem
 from tests.sets.trial.functions import (
+    TRIAL_CALLS,
     box_then_disc,
     nearest,
     onto_simplex,
@@ -38,10 +39,25 @@ def test_the_trials_are_counted_but_are_no_work():
     calls = []
     C = vip.ConvexSet(lambda v: calls.append(v) or np.maximum(v, 0), 4)
     own, box = (vip.solve(mild_problem(4), S, method="extragradient") for S in (C, vip.Orthant(4)))
-    assert own.work == box.work and own.nproj == len(calls) == box.nproj + 14
+    assert own.work == box.work and own.nproj == len(calls) == box.nproj + TRIAL_CALLS
 
 
 def test_a_function_with_a_memory_is_left_at_the_answer():
     calls, target = [], [0.8, 0.6, 0.5]
     nearest(target, vip.ConvexSet(lambda v: calls.append(v.copy()) or onto_simplex(v), 3))
     assert norm(calls[-1] - target) < 1e-12
+
+
+@pytest.mark.parametrize("weight", [1, 1e-4, 1e-8])
+def test_a_true_prox_starts_no_search(weight):
+    calls, target = [], np.random.default_rng(0).normal(size=200)
+    C = vip.Prox(lambda v, t: calls.append(v) or soft(v, weight * t))
+    result = nearest(target, C, method=unit_steps)
+    assert result.success and len(calls) < 60  # a search takes 100 calls for its slope alone
+
+
+def test_the_search_has_a_cost_that_does_not_grow_with_n():
+    target = np.random.default_rng(0).normal(size=5000)
+    C = vip.ConvexSet(lambda v: v / max(1, norm(v, 4)), 5000)
+    result = nearest(target, C, method=unit_steps)
+    assert result.status == "stalled" and result.nproj < 250

@@ -11,6 +11,7 @@ from tests.sets.trial.functions import (
     box_then_disc,
     in_any_unit,
     in_disc,
+    in_ellipsoid,
     moved,
     nearest,
     shrunk,
@@ -71,6 +72,24 @@ def test_rescaling_is_no_projection_onto_an_ellipsoid(n):
     axes, target = np.linspace(1, 3, n), np.full(n, 2 / np.sqrt(n))
     result = nearest(target, vip.ConvexSet(lambda v: v / max(1, norm(axes * v)), n))
     assert result.residual <= result.tol and "not the projection" in result.message
+
+
+@pytest.mark.parametrize("kind", [vip.ConvexSet, vip.Prox])
+@pytest.mark.parametrize(("n", "longest"), [(5, 3), (30, 3), (100, 3), (1000, 1.3)])
+def test_a_smooth_fault_is_no_success_with_many_unknowns(kind, n, longest):
+    axes = np.linspace(1, longest, n)
+    C = kind(lambda v, step=1: v / max(1, norm(axes * v)), n)
+    for seed in range(20):
+        target = np.round(2 * np.random.default_rng(seed).normal(size=n), 1)
+        result = nearest(target, C, method=unit_steps)
+        assert norm(result.x - in_ellipsoid(target, axes)) > 0.03 and result.status == "stalled"
+
+
+@pytest.mark.parametrize("kind", [vip.ConvexSet, vip.Prox])
+def test_rescaling_into_a_cube_is_exposed_where_two_entries_tie(kind):
+    target = [-2.2, -0.6, -0.5, -0.5, 2.2]
+    result = nearest(target, kind(lambda v, step=1: v / max(1, abs(v).max()), 5))
+    assert norm(result.x - np.clip(target, -1, 1)) > 0.5 and result.status == "stalled"
 
 
 def test_a_slight_fault_of_a_prox_with_many_entries_is_exposed():

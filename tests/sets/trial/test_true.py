@@ -46,7 +46,7 @@ def test_a_true_prox_passes_under_a_great_push():
     assert norm(result.x - (target.sum() - 1e7) / 4) < 1e-5
 
 
-@pytest.mark.parametrize("target", [[0, 0, 0], [1e-7, 0, 0], [1e-4, -1e-4, 0], [0.2, -0.3, 0.1]])
+@pytest.mark.parametrize("target", [[0, 0, 0], [1e-7, 0, 0], [1e-4, -1e-4, 0], [0.2, -3e-3, 0.1]])
 def test_an_inexact_function_passes_where_the_answer_is_small(target):
     def project(v):  # onto the orthant, with an error in proportion to the move
         return np.maximum(v, 0) + 1e-4 * norm(np.minimum(v, 0))

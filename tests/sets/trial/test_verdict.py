@@ -9,6 +9,7 @@ from tests.sets.trial.functions import (
     COMPOSITIONS,
     dykstra,
     in_disc,
+    in_ellipsoid,
     moved,
     nearest,
     onto_simplex,
@@ -91,6 +92,30 @@ def test_how_inexact_it_may_be_at_the_answer(error, success):
         return onto_simplex(v + error * norm(v - onto_simplex(v)) * np.array([1, -1, 0]))
 
     assert nearest([0.8, 0.6, 0.5], vip.ConvexSet(project, 3)).success == success
+
+
+@pytest.mark.parametrize("kind", [vip.ConvexSet, vip.Prox])
+@pytest.mark.parametrize(
+    ("depth", "noted", "stands"), [(0.01, False, True), (0.1, True, True), (9, True, False)]
+)
+def test_a_better_point_gives_a_note_above_tol_and_a_stall_far_above(kind, depth, noted, stands):
+    def project(v, step=1):  # onto the orthant, with an error in proportion to the move
+        return np.maximum(v, 0) + 1e-4 * norm(np.minimum(v, 0))
+
+    result = nearest([0.2, -depth, 0.1], kind(project, 3))
+    assert result.x[1] == pytest.approx(1e-4 * depth, rel=0.01)
+    assert bool(result.notes) == noted and result.success == stands
+
+
+@pytest.mark.parametrize("kind", [vip.ConvexSet, vip.Prox])
+@pytest.mark.parametrize(
+    ("longest", "noted", "stands"), [(1.001, False, True), (1.01, True, True), (1.1, True, False)]
+)
+def test_how_round_an_ellipsoid_must_be_for_rescaling_to_pass(kind, longest, noted, stands):
+    axes, target = np.linspace(1, longest, 30), np.full(30, 2)
+    result = nearest(target, kind(lambda v, step=1: v / max(1, norm(axes * v)), 30))
+    assert (longest - 1) / 3 < norm(result.x - in_ellipsoid(target, axes)) < longest - 1
+    assert bool(result.notes) == noted and result.success == stands
 
 
 @pytest.mark.parametrize(("kept", "success"), [(np.float32, True), (float, False)])

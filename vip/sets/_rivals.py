@@ -1,0 +1,77 @@
+"""Look for a point that is better than p, the image that the answer rests on.
+
+The points that a projection leaves in place make up its set, and those that a prox leaves in place
+minimise h. If p is right, each such point u has ⟨normal, u − p⟩ ≤ 0. One that has not is said to
+lead, and its lead is a length by which p is off at least.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.linalg import norm
+
+from vip._native import Vector
+
+_REPEATS = 8  # calls in which a function may settle on a point
+_SETTLED = 1e-3  # of the margin: a point that moves less than this is left in place
+_AXES = 50  # the most along which a slope is measured, at two calls each
+_STRETCHES = 8  # the most times that a leading point is moved further from p
+
+
+@dataclass
+class Rivals:
+    image: Callable[[Vector], Vector]
+    p: Vector
+    normal: Vector
+    margin: float  # a lead that is enough, and so the least length worth a look
+
+    def lead(self, u: Vector) -> float:
+        chord = u - self.p
+        return float(np.fmax(self.normal @ chord / (norm(self.normal) + norm(chord)), -np.inf))
+
+    def p_stays(self) -> bool:
+        """Ask several times, since a warm start may be stale."""
+        return not all(norm(self.image(self.p) - self.p) > self.margin for _ in range(_REPEATS))
+
+    def near_one_leads(self, rounding: float) -> bool:
+        """If the normal is tilted, the image on one side of p or the other leads a little."""
+        a, b = np.random.default_rng(0).normal(size=(2, self.p.size)) / math.sqrt(self.p.size)
+        # Rounding may hide a short step, and curvature a long one.
+        u = max(map(self.beside, (a, -a, b / 30, -b / 30)), key=self.lead)
+        excess = self.lead(u) - rounding
+        # A prox's image may lead too, but by no more than the prox would move it again.
+        return excess > 0 and excess > 2 * float(norm(self.image(u) - u))
+
+    def best_lead(self, seen: list[Vector]) -> float:
+        """Follow the best images seen so far and then, if need be, the steepest direction."""
+        best = max(map(self.follow, sorted(seen, key=self.lead)[-3:]))
+        return best if best > self.margin else max(best, self.follow(self.uphill()))
+
+    def follow(self, u: Vector) -> float:
+        """Go on through u while the lead grows, and return the best of a point left in place."""
+        best = 0.0
+        for _ in range(_STRETCHES):
+            for _ in range(_REPEATS):
+                last, u = u, self.image(u)
+                if (move := float(norm(u - last))) <= _SETTLED * self.margin:
+                    best = max(best, self.lead(u) - move)
+                    break
+            if best > self.margin or self.lead(u) < best:
+                break
+            u = self.p + 3 * (u - self.p)
+        return best
+
+    def uphill(self) -> Vector:
+        """Return the near image that leads most. A random one gains n times less."""
+        slope, level = np.zeros_like(self.p), self.beside(np.zeros_like(self.p))
+        for i in np.argsort(abs(self.normal))[-_AXES:]:
+            for sign in 1, -1:  # at a kink, both ways may lead down
+                gain = self.normal @ (self.beside(sign * np.eye(1, self.p.size, i)[0]) - level)
+                slope[i] += sign * np.fmax(gain, 0)
+        return self.beside(slope / norm(slope))
+
+    def beside(self, side: Vector) -> Vector:
+        """Return the image of a point just outside p, and a margin to one side."""
+        return self.image(self.p + self.margin * (10 * self.normal / norm(self.normal) + side))
