@@ -19,17 +19,24 @@ class ConvexSet(FeasibleSet):
     project : callable
         Maps a vector of shape (n,) to the nearest point of the set in the Euclidean norm. It may
         be plain or ``@numba.njit``. The residual is only as true as this function, so ask for no
-        smaller ``tol`` than its accuracy. After a success, or a long run in vain, `solve` tries it
-        at a dozen points for each of up to three lengths above ``tol``: that of x, that of the step
-        along F, and 1. If they show it to be off by clearly more than ``tol``, the rounding of its
-        dtype and a thousandth of that length (less on a small set, or under a long step), the
-        message says so. At any sign of a fault, up to a few hundred more calls look for a better
-        point of the set. One that is better by clearly more than ``tol`` gets a note too, and the
-        run has ``stalled`` unless the gain is below about 3e-4 and also slight beside the set. The
-        calls count in ``nproj`` but not in ``work``, and an exception in one is ignored. To pass
-        these trials proves nothing.
+        smaller ``tol`` than its accuracy.
     n : int
         The dimension.
+
+    Notes
+    -----
+    After a success, or a long run in vain, `solve` tries the function at a dozen points for each of
+    up to three lengths above ``tol``: that of x, that of the step along F, and 1. If they show it
+    to be off by clearly more than ``tol``, the rounding of its dtype and a thousandth of that
+    length (less on a small set, or under a long step), the message says so.
+
+    A few more points look for a better answer, and up to a few hundred at any sign of a fault.
+    Whatever the function leaves in place counts as a point of the set, so keep its own tolerance
+    for feasibility below ``tol``. A point that is better by clearly more than ``tol`` gets a note,
+    and the run has ``stalled`` unless the gain is below about 3e-4 and also slight beside the set.
+
+    These calls count in ``nproj`` but not in ``work``, and an exception in one is ignored. To pass
+    them proves nothing: a fault can go unseen, above all if it is local or n is large.
 
     Examples
     --------

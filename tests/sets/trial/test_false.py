@@ -92,6 +92,37 @@ def test_rescaling_into_a_cube_is_exposed_where_two_entries_tie(kind):
     assert norm(result.x - np.clip(target, -1, 1)) > 0.5 and result.status == "stalled"
 
 
+def test_thresholding_and_then_rescaling_is_no_prox():
+    C = vip.Prox(lambda v, t: soft(v, t) / max(1, abs(soft(v, t)).sum()))
+    result = nearest([4, -3, 2], C)
+    assert norm(result.x - [1, 0, 0]) > 0.5 and result.status == "stalled"
+
+
+@pytest.mark.parametrize("n", [10, 500])
+@pytest.mark.parametrize("first", [soft, lambda v, t: v / (1 + t)])
+def test_a_smooth_fault_is_exposed_where_h_is_not_least(first, n):
+    axes = np.linspace(1, 3, n)
+    C = vip.Prox(lambda v, t: first(v, t) / max(1, norm(axes * first(v, t))))
+    for seed in range(10):
+        target = 3 * np.random.default_rng(seed).normal(size=n)
+        result = nearest(target, C, method=unit_steps)
+        assert norm(result.x - in_ellipsoid(first(target, 1), axes)) > 0.03
+        assert result.status == "stalled"
+
+
+@pytest.mark.parametrize("kind", [vip.ConvexSet, vip.Prox])
+@pytest.mark.parametrize("n", [2, 10, 100])
+def test_a_wrong_projection_onto_a_cone_is_exposed_at_its_tip(kind, n):
+    def project(v, step=1):  # clip the height, then shrink the rest to fit
+        height = max(v[0], 0)
+        return np.r_[height, v[1:] * height / max(norm(v[1:]), height, 1e-300)]
+
+    for seed in range(10):
+        z = np.random.default_rng(seed).normal(size=n - 1)
+        result = nearest(np.r_[-1, 3 * z / norm(z)], kind(project, n), method=unit_steps)
+        assert not result.x.any() and result.status == "stalled"  # the answer has the height 1
+
+
 def test_a_slight_fault_of_a_prox_with_many_entries_is_exposed():
     target = 0.03 * np.random.default_rng(0).normal(size=500)
     result = nearest(target, vip.Prox(lambda v, t: soft(shrunk(v, t / 100), t / 100)), max_iter=600)

@@ -66,6 +66,29 @@ def test_a_true_projection_passes(kind, scale):
         assert result.success and not result.notes
 
 
+def test_an_image_that_is_far_longer_than_its_point_may_be_rounded():
+    C = vip.Prox(lambda v, t: v.astype(np.float32) - np.float32(1e6 * t))  # h = 10⁶·sum(x)
+    result = nearest([1.3, -0.7, 1.1], C, method=unit_steps, tol=1e-3)
+    assert result.success and not result.notes
+
+
+@pytest.mark.parametrize("weights", [[1, 1, 1, 1], [1, 1e-3, 1e-6, 0]])
+@pytest.mark.parametrize("target", [[1, -1, 1, 3], [2, 0, 0, 0], [1e-9, -1e-9, 0, 0]])
+def test_kinks_at_the_answer_are_no_twist(weights, target):
+    result = nearest(target, vip.Prox(lambda v, t: soft(v, t * np.array(weights))), tol=1e-12)
+    assert result.success and not result.notes
+
+
+@pytest.mark.parametrize("n", [2, 6, 40])
+def test_two_kinks_that_cancel_are_no_twist(n):
+    C = vip.Prox(lambda v, t: np.clip(soft(v, 1e3 * t), -1, 1))
+    for seed in range(20):  # each entry of the target is on the short slope between two flats
+        rng = np.random.default_rng(seed)
+        target = rng.choice([-1, 1], n) * (1e3 + rng.choice([0.5, 0.5, 0.2], n))
+        result = nearest(target, C, method=unit_steps)
+        assert result.success and not result.notes
+
+
 def test_single_precision_passes():
     C = vip.ConvexSet(lambda v: onto_simplex(v).astype(np.float32), 3)
     result = nearest([0.8, 0.6, 0.5], C)

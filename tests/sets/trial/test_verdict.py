@@ -118,6 +118,31 @@ def test_how_round_an_ellipsoid_must_be_for_rescaling_to_pass(kind, longest, not
     assert bool(result.notes) == noted and result.success == stands
 
 
+@pytest.mark.parametrize(
+    ("scale", "noted", "stands"), [(2e-5, False, True), (2e-3, True, True), (0.1, True, False)]
+)
+def test_how_far_a_prox_may_be_from_a_gradient(scale, noted, stands):
+    # The matrix is not symmetric, so this is monotone but the prox of nothing.
+    A = np.array([[1, 0.2], [-0.2, 1]])
+    C = vip.Prox(lambda v, t: np.linalg.solve(np.eye(2) + t * A, v))
+    result = nearest([3 * scale, scale], C)
+    assert bool(result.notes) == noted and result.success == stands
+
+
+def test_a_stale_warm_start_does_not_pass_for_a_point_of_the_set():
+    # It leaves p in place when first asked, and only then shows that p is outside the disc.
+    asked = []
+
+    def project(v):
+        if norm(v - [0.9, 1.2]) < 1e-12:
+            asked.append(v)
+            return v if len(asked) == 1 else in_disc(v)
+        return in_disc(v) * (1.5 if norm(v) > 4 else 1)
+
+    result = nearest([3, 4], vip.ConvexSet(project, 2), method=unit_steps)
+    assert norm(result.x) == pytest.approx(1.5) and result.status == "stalled"
+
+
 @pytest.mark.parametrize(("kept", "success"), [(np.float32, True), (float, False)])
 def test_an_error_of_1e_7_is_rounding_only_in_single_precision(kept, success):
     def project(v):

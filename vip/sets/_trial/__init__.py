@@ -1,0 +1,73 @@
+"""Try the user's projection or prox, and judge whether the answer can be trusted.
+
+A `Survey` of a few points may show that some image is off. That image may be one that the answer
+does not rest on: an iterative projection is often exact near the set and poor far away. So the
+answer on a set is refuted only by a better point, which `Rivals` looks for. That search, and the
+twist of a prox, also find faults that are too smooth for the survey.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.linalg import norm
+
+from vip._native import Vector
+from vip.sets._base import FeasibleSet
+from vip.sets._trial.rivals import Rivals
+from vip.sets._trial.survey import CLEAR, SHARE, Survey
+from vip.sets._trial.twist import error_by_twist
+
+_LENGTH = 1e-4  # an answer stands if it is right to this length, and to SHARE of the set
+
+
+class Findings(NamedTuple):
+    calls: int
+    error: float = 0.0  # a length by which some image is off, if it is more than may be excused
+    refutes: bool = False  # the residual at x cannot be trusted
+    mixed: bool = False  # the function with that error is a prox
+
+
+def try_out(C: FeasibleSet, x: Vector, Fx: Vector, step: float, tol: float) -> Findings:
+    """Try each of the user's functions in C round x. The calls count as those of a product do."""
+    with np.errstate(all="ignore"):
+        found = [
+            _try_one(Survey(part, x[a:b], step * Fx[a:b], step, tol))
+            for part, a, b in C._users_parts(x.size)
+        ]
+    worst = max(found, key=lambda each: (each.refutes, each.error))
+    return worst._replace(calls=max(each.calls for each in found))
+
+
+def _try_one(survey: Survey) -> Findings:
+    survey.look_at_each_size()
+    error, refutes = _judge(survey) if survey.seen else (0.0, False)
+    survey.image(survey.v)  # a function with a memory is left at the answer
+    return Findings(survey.calls, error, refutes, survey.mixed)
+
+
+def _judge(survey: Survey) -> tuple[float, bool]:
+    """Return the greatest clear error, and whether p is shown to be off by too much."""
+    image, v, p, error = survey.image, survey.v, survey.p, survey.error
+    margin, rounding, at_p = _margin(survey, survey.widest), survey.rounding(v), 0.0
+    if survey.mixed:  # a prox may have no rival to show, so any error that involves p counts
+        # The domain of h is seldom bounded, so x stands in for its size.
+        own_size = min(survey.widest, float(norm(survey.x)))
+        if error and survey.error_at_p > _margin(survey, own_size):
+            return error, True
+        at_p = error_by_twist(image, v, p, rounding)
+    if at_p <= margin:
+        rivals = Rivals(image, p, v - p, margin)
+        scouts = rivals.scout(survey.seen)
+        if error or any(rivals.seems_to_lead(u, rounding) for u in scouts):
+            if rivals.p_stays():
+                at_p = max(at_p, rivals.best_lead(survey.seen + scouts))
+            elif error and not survey.mixed:  # p is outside the set
+                return error, True
+    if at_p > min(margin, CLEAR * survey.noise(v)):
+        error = max(error, at_p)
+    return error, at_p > margin
+
+
+def _margin(survey: Survey, size: float) -> float:
+    """x is within tol of p, so p must be off by twice tol to show a residual above it."""
+    return float(2 * survey.noise(survey.v) + CLEAR * min(_LENGTH, SHARE * size))
