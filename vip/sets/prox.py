@@ -35,8 +35,9 @@ class Prox(FeasibleSet):
         from Python. The step is positive, and tiny when only a point of the domain is wanted. An
         object such as one of PyProximal's may also be passed as C just as it is. What
         `ConvexSet` says of accuracy and of trial points holds here too. But a better point can be
-        shown only where h is least. So an error at or near the answer's own image also leaves the
-        run ``stalled``, unless it is below about 3e-4 and slight beside x and the domain of h.
+        shown only where h is least. So an error that involves the answer's own image, or a loop of
+        images round it, also leaves the run ``stalled``, unless it is below about 3e-4 and slight
+        beside the domain of h (and, for the first, beside x).
     n : int, optional
         The dimension. A part of a `Product` needs it.
 

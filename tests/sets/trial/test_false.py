@@ -123,6 +123,12 @@ def test_a_wrong_projection_onto_a_cone_is_exposed_at_its_tip(kind, n):
         assert not result.x.any() and result.status == "stalled"  # the answer has the height 1
 
 
+def test_a_running_minimum_is_no_projection_onto_decreasing_sequences():
+    C = vip.ConvexSet(lambda v: np.maximum(np.minimum.accumulate(v), 0), 3)
+    result = nearest([0, 0, 7], C)  # the nearest point has the mean 7/3 in each entry
+    assert not result.x.any() and result.status == "stalled"
+
+
 def test_a_slight_fault_of_a_prox_with_many_entries_is_exposed():
     target = 0.03 * np.random.default_rng(0).normal(size=500)
     result = nearest(target, vip.Prox(lambda v, t: soft(shrunk(v, t / 100), t / 100)), max_iter=600)

@@ -89,6 +89,18 @@ def test_two_kinks_that_cancel_are_no_twist(n):
         assert result.success and not result.notes
 
 
+def test_noise_below_tol_is_no_twist_where_the_normal_is_as_short():
+    for seed in range(150):
+        rng = np.random.default_rng(seed)
+
+        def prox(v, t, rng=rng):
+            error = rng.normal(size=2)
+            return np.clip(v, -1, 1) + 1e-6 * rng.random() * error / norm(error)
+
+        result = nearest(0.2 * rng.normal(size=2), vip.Prox(prox), tol=1e-5)
+        assert result.success and not result.notes
+
+
 def test_single_precision_passes():
     C = vip.ConvexSet(lambda v: onto_simplex(v).astype(np.float32), 3)
     result = nearest([0.8, 0.6, 0.5], C)

@@ -47,7 +47,9 @@ class Rivals:
         reach = norm(far - self.p)
         for _ in range(_TURNS):
             far = self.image(self.p + reach * (unit(far - self.p) + unit(self.normal) / 2))
-        return [near, far]
+        # Many cones are a thin part of the orthant, which a random point seldom finds.
+        positive = self.image(self.p + norm(self.normal) * unit(np.ones_like(self.p)))
+        return [near, far, positive]
 
     def seems_to_lead(self, u: Vector, rounding: float) -> bool:
         """A true prox's image may lead too, but by no more than the prox would move it again."""

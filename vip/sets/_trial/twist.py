@@ -56,5 +56,8 @@ def _error_round_a_loop(prox: Callable[[Vector], Vector], a: Vector, b: Vector) 
         allowed += change @ (side - change) / 2
         perimeter += float(norm(side))
         u, p = u + side, p + change
-    # An error in each image moves the integral, and what is allowed, by that times the perimeter.
-    return float(np.fmax((abs(integral) - allowed) / np.float64(2 * perimeter), 0))
+    # An error ε in each image adds at most 2ε·perimeter + 2ε²·corners to the excess.
+    excess = abs(integral) - allowed
+    if not excess > 0:
+        return 0.0
+    return float(excess / (perimeter + np.sqrt(perimeter**2 + 2 * _CORNERS * excess)))
