@@ -37,7 +37,7 @@ class Prox(FeasibleSet):
         `ConvexSet` says of accuracy and of trial points holds here too. But a better point can be
         shown only where h is least. So an error that involves the answer's own image, or a loop of
         images round it, also leaves the run ``stalled``, unless it is below about 3e-4 and slight
-        beside the domain of h (and, for the first, beside x).
+        beside the spread of the trial's images (and, for the first, beside x).
     n : int, optional
         The dimension. A part of a `Product` needs it.
 

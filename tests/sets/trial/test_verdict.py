@@ -7,6 +7,7 @@ from numpy.linalg import norm
 import vip
 from tests.sets.trial.functions import (
     COMPOSITIONS,
+    box_then_disc,
     dykstra,
     in_disc,
     in_ellipsoid,
@@ -127,6 +128,34 @@ def test_how_far_a_prox_may_be_from_a_gradient(scale, noted, stands):
     C = vip.Prox(lambda v, t: np.linalg.solve(np.eye(2) + t * A, v))
     result = nearest([3 * scale, scale], C)
     assert bool(result.notes) == noted and result.success == stands
+
+
+@pytest.mark.parametrize("sweeps", [1, 2, 3])
+def test_a_right_answer_stands_though_the_trial_spoils_a_warm_start(sweeps):
+    rows, prices = np.array([[-1, 1, 0], [0, -1, 1], [0, 0, -1.0]]), np.zeros(3)
+
+    def project(v):  # onto x₀ ≥ x₁ ≥ x₂ ≥ 0, by Hildreth's method
+        x = v - prices @ rows
+        for i in [0, 1, 2] * sweeps:
+            change = max(-prices[i], rows[i] @ x / (rows[i] @ rows[i]))
+            prices[i] += change
+            x = x - change * rows[i]
+        return x
+
+    result = nearest([-1, -1, -1], vip.ConvexSet(project, 3))
+    assert norm(result.x) < 1e-5 and result.success and result.notes
+
+
+@pytest.mark.parametrize(("drift", "stands"), [(1e-5, False), (0.01, True)])
+def test_how_much_memory_turns_a_stall_into_a_note(drift, stands):
+    last = [np.zeros(2)]
+
+    def project(v):
+        before, last[0] = last[0], v
+        return box_then_disc(v) + drift * in_disc(v - before)
+
+    result = nearest([3, 2], vip.ConvexSet(project, 2), method=unit_steps)
+    assert result.residual <= result.tol and result.notes and result.success == stands
 
 
 def test_a_stale_warm_start_does_not_pass_for_a_point_of_the_set():

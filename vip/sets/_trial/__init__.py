@@ -41,6 +41,8 @@ def try_out(C: FeasibleSet, x: Vector, Fx: Vector, step: float, tol: float) -> F
 def _try_one(survey: Survey) -> Findings:
     survey.look_at_each_size()
     error, refutes = _judge(survey) if survey.seen else (0.0, False)
+    # The trial itself may have spoilt a warm start, and then no image after p is evidence.
+    refutes = refutes and survey.is_repeatable(_margin(survey, survey.widest))
     survey.image(survey.v)  # a function with a memory is left at the answer
     return Findings(survey.calls, error, refutes, survey.mixed)
 

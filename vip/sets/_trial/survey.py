@@ -26,7 +26,8 @@ class Survey:
         self.part, self.x, self.push, self.step, self.tol = part, x, push, step, tol
         self.mixed: bool = part._mixed
         self.calls, self.precision = 0, _DOUBLE
-        self.seen: list[Vector] = []  # the images so far
+        self.pairs: list[tuple[Vector, Vector]] = []  # the sample's points, with their images
+        self.seen: list[Vector] = []  # every image but p
         self.widest = 0.0  # how far they spread
         self.error = 0.0  # the greatest that is not excused
         self.error_at_p = 0.0  # the greatest that involves p, less what is excused
@@ -64,6 +65,7 @@ class Survey:
         points, images, spread = self.sample(size)
         normals = points - images
         errors = _breaches(images, normals, self.mixed)
+        self.pairs += zip(points, images, strict=True)
         self.seen += list(images[1:])
         self.widest = max(self.widest, spread)
         for i, t in self.stretches(normals, size, spread):
@@ -85,6 +87,10 @@ class Survey:
             lengths += [(0, size / 20), (0, 100 * self.noise(self.v))]
         shorter = [(i, np.fmin(0.1, length / norm(normals[i]))) for i, length in lengths]
         return [*shorter, (0, 3.0)]
+
+    def is_repeatable(self, leeway: float) -> bool:
+        """Tell whether the points of the sample have the same images, taken in the other order."""
+        return not any(norm(self.image(v) - p) > leeway for v, p in reversed(self.pairs))
 
     def sample(self, size: float) -> tuple[Matrix, Matrix, float]:
         """Return v and some other points, their images, and how far these spread."""
