@@ -34,7 +34,7 @@ class ConvexSet(FeasibleSet):
     Whatever the function leaves in place counts as a point of the set, so keep its own tolerance
     for feasibility below ``tol``. A point that is better by clearly more than ``tol`` gets a note,
     and the run has ``stalled`` unless the gain is below about 3e-4 and also slight beside the set.
-    If the function's values depend on its earlier calls, as with a warm start and few sweeps, the
+    If its values clearly depend on its earlier calls, as with a warm start and few sweeps, the
     trial may itself have spoilt them. Such a function gets a note only.
 
     These calls count in ``nproj`` but not in ``work``, and an exception in one is ignored. To pass
