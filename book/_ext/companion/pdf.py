@@ -66,7 +66,10 @@ def _box_statements(env: BuildEnvironment, book: nodes.document) -> None:
             node.parent.replace(node, [*node.children, _tex(r"\endofproof")])
     for box in list(book.findall(nodes.Element)):
         if isinstance(box, nodes.Admonition) and box.next_node(nodes.title):
-            _insert_before(box, _tex(r"\Needspace*{7\baselineskip}"))  # no title left alone
+            # Leave no title alone, and make room for the code, which cannot break inside a box.
+            code = box.next_node(nodes.literal_block)
+            lines = 7 + (len(code.astext().splitlines()) if code else 0)
+            _insert_before(box, _tex(rf"\Needspace*{{{lines}\baselineskip}}"))
 
 
 def _keep_titles_with_tables(book: nodes.document) -> None:
