@@ -25,17 +25,17 @@ class ConvexSet(FeasibleSet):
 
     Notes
     -----
-    After a success, or a long run in vain, `solve` tries the function at a dozen points for each of
-    up to three lengths above ``tol``: that of x, that of the step along F, and 1. If they show it
-    to be off by clearly more than ``tol``, the rounding of its dtype and a thousandth of that
-    length (less on a small set, or under a long step), the message says so.
+    After a success, or a long run in vain, `solve` tries the function at about twenty points for
+    each of up to three lengths above ``tol``: that of x, that of the step along F, and 1. If they
+    show it to be off by clearly more than ``tol``, the rounding of its dtype and a thousandth of
+    that length (less on a small set, or under a long step), the message says so.
 
     A few more points look for a better answer, and up to a few hundred at any sign of a fault.
-    Whatever the function leaves in place counts as a point of the set, so keep its own tolerance
-    for feasibility below ``tol``. A point that is better by clearly more than ``tol`` gets a note,
-    and the run has ``stalled`` unless the gain is below about 3e-4 and also slight beside the set.
-    If its values clearly depend on its earlier calls, as with a warm start and few sweeps, the
-    trial may itself have spoilt them. Such a function gets a note only.
+    A point that the function leaves in place, and that is better by clearly more than ``tol``, gets
+    a note. The run has then ``stalled``, unless the gain is below about 3e-4 and also slight beside
+    the set. Two kinds of function get the note only. One leaves points a little outside its set in
+    place, as with a tolerance for feasibility. The other's values depend on its earlier calls, as
+    with a warm start and few sweeps, so the trial may itself have spoilt them.
 
     These calls count in ``nproj`` but not in ``work``, and an exception in one is ignored. To pass
     them proves nothing: a fault can go unseen, above all if it is local or n is large.

@@ -33,13 +33,17 @@ class Prox(FeasibleSet):
     function : callable, or an object with a method ``prox``
         ``function(v, step)`` returns the u that minimises step·h(u) + ‖u − v‖²/2. It is called
         from Python. The step is positive, and tiny when only a point of the domain is wanted. An
-        object such as one of PyProximal's may also be passed as C just as it is. What
-        `ConvexSet` says of accuracy and of trial points holds here too. But a better point can be
-        shown only where h is least. So an error that involves the answer's own image, or a loop of
-        images round it, also leaves the run ``stalled``, unless it is below about 3e-4 and slight
-        beside the spread of the trial's images (and, for the first, beside x).
+        object such as one of PyProximal's may also be passed as C just as it is.
     n : int, optional
         The dimension. A part of a `Product` needs it.
+
+    Notes
+    -----
+    What `ConvexSet` says of accuracy and of trial points holds here too, and a function that the
+    step does not affect is judged as one. For any other, a better point can be shown only where h
+    is least. So an error that involves the answer's own image, or a loop of images round it, also
+    leaves the run ``stalled``, unless it is below about 3e-4 and slight beside the spread of the
+    trial's images (and, for the first, beside x).
 
     Examples
     --------

@@ -60,4 +60,4 @@ def test_the_search_has_a_cost_that_does_not_grow_with_n():
     target = np.random.default_rng(0).normal(size=5000)
     C = vip.ConvexSet(lambda v: v / max(1, norm(v, 4)), 5000)
     result = nearest(target, C, method=unit_steps)
-    assert result.status == "stalled" and result.nproj < 250
+    assert result.status == "stalled" and result.nproj < 275

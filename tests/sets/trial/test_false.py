@@ -129,6 +129,41 @@ def test_a_running_minimum_is_no_projection_onto_decreasing_sequences():
     assert not result.x.any() and result.status == "stalled"
 
 
+@pytest.mark.parametrize("kind", [vip.ConvexSet, vip.Prox])
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("top", [1, np.inf])
+@pytest.mark.parametrize("n", [5, 50])
+def test_a_function_that_sends_most_points_to_the_tip_is_exposed(n, top, sign, kind):
+    C = kind(lambda v, step=1: sign * np.clip(np.minimum.accumulate(sign * v), 0, top), n)
+    for seed in range(15):
+        target = 3 * np.random.default_rng(seed).normal(size=n)
+        assert nearest(target, C, method=unit_steps).notes
+
+
+def test_a_running_minimum_is_exposed_where_only_a_block_of_entries_can_gain():
+    C = vip.ConvexSet(lambda v: np.maximum(np.minimum.accumulate(v), 0), 5)
+    result = nearest([1, -3, -1, 6, -2], C)  # the middle three entries should be their mean, 2/3
+    assert result.x[1] == 0 and result.status == "stalled"
+
+
+@pytest.mark.parametrize("order", [1, np.inf])
+@pytest.mark.parametrize("target", [[14.59, -14.32], [-30, 29.5], [1.4, 6.5, -0.4, 1.3, -6.51]])
+def test_rescaling_after_a_threshold_is_exposed_near_a_tie(target, order):
+    C = vip.Prox(lambda v, t: soft(v, t) / max(1, norm(soft(v, t), order)))
+    assert "not the prox" in nearest(target, C).message
+
+
+@pytest.mark.parametrize("wrong", [box_then_disc, lambda v: v / max(1, abs(v).sum()), abs])
+@pytest.mark.parametrize("unit", [1e-3, 1])
+def test_a_projection_has_one_verdict_as_a_set_and_as_a_prox(wrong, unit):
+    for target in 3 * unit * np.random.default_rng(0).normal(size=(20, 2)):
+        as_set, as_prox = (
+            nearest(target, kind(moved(lambda v, t: wrong(v), unit, 0), 2), method=unit_steps)
+            for kind in (vip.ConvexSet, vip.Prox)
+        )
+        assert (as_set.status, len(as_set.notes)) == (as_prox.status, len(as_prox.notes))
+
+
 def test_a_slight_fault_of_a_prox_with_many_entries_is_exposed():
     target = 0.03 * np.random.default_rng(0).normal(size=500)
     result = nearest(target, vip.Prox(lambda v, t: soft(shrunk(v, t / 100), t / 100)), max_iter=600)

@@ -49,13 +49,41 @@ def test_a_small_set_far_from_the_origin_is_judged_by_its_own_size():
     [(1, 1e-4, True), (1, 6e-4, False), (1e-3, 3e-4, True), (1e-3, 0.01, False)],
 )
 def test_a_fixed_error_under_a_light_push(kind, unit, error, stands):
-    def project(v, t):  # as a bisection may, it ends a little inside the square
-        return np.clip(v, -1, 1) - (v[0] > 1) * np.array([2 * error, 0])
+    def project(v, t):  # it overshoots, and ends a little inside the square
+        return np.clip(v, -1, 1) - np.array([np.clip(v[0] - 1, 0, 2 * error), 0])
 
     target, C = unit * np.array([1 + 10 * error, 0.3]), kind(moved(project, unit, 0), 2)
     result = nearest(target, C, method=unit_steps, tol=1e-6 * unit)
     assert norm(result.x / unit - [1 - 2 * error, 0.3]) < 1e-6
     assert result.success == stands and "more iterations" in result.message
+
+
+TOLERANT = {
+    "ball": (lambda v, slack: v if norm(v) <= 1 + slack else in_disc(v), in_disc),
+    "box": (lambda v, slack: np.where(v > 1 + slack, 1, v), lambda v: np.minimum(v, 1)),
+    "simplex": (
+        lambda v, slack: v if abs(v.sum() - 1) <= slack and v.min() >= 0 else onto_simplex(v),
+        onto_simplex,
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", [vip.ConvexSet, vip.Prox])
+@pytest.mark.parametrize(("unit", "slack"), [(1, 0.01), (1, 1e-3), (1e3, 1e-5), (1e-3, 0.01)])
+@pytest.mark.parametrize("name", TOLERANT)
+def test_a_point_within_the_functions_own_tolerance_refutes_nothing(name, unit, slack, kind):
+    project, exact = TOLERANT[name]
+    C = kind(moved(lambda v, t: project(v, slack), unit, 0), 3)
+    for target in np.array([[3, 4, 2], [1.2, 1.1, -2], [2, 0.5, 0.2]]):
+        result = nearest(unit * target, C, method=unit_steps)
+        assert result.success and norm(result.x / unit - exact(target)) < 1e-12
+
+
+@pytest.mark.parametrize(("inside", "stands"), [(0.97, True), (0.7, False)])
+def test_how_far_a_function_may_jump_back_and_still_pass_for_tolerant(inside, stands):
+    C = vip.ConvexSet(lambda v: v if norm(v) <= 1 else inside * in_disc(v), 2)
+    result = nearest([3, 4], C, method=unit_steps)
+    assert norm(result.x) == pytest.approx(inside) and result.notes and result.success == stands
 
 
 @pytest.mark.parametrize(("error", "stands"), [(0.003, True), (0.1, False)])
@@ -181,9 +209,10 @@ def test_an_error_of_1e_7_is_rounding_only_in_single_precision(kept, success):
     assert result.residual <= result.tol and result.success == success
 
 
+@pytest.mark.parametrize("kind", [vip.ConvexSet, vip.Prox])
 @pytest.mark.parametrize("sweeps", [1, 3, 10])
-def test_a_right_answer_stands_however_poor_the_projection_is_far_away(sweeps):
-    result = nearest([0.8, 0.6, 0.5], vip.ConvexSet(lambda v: dykstra(v, sweeps), 3))
+def test_a_right_answer_stands_however_poor_the_projection_is_far_away(sweeps, kind):
+    result = nearest([0.8, 0.6, 0.5], kind(lambda v, step=1: dykstra(v, sweeps), 3))
     assert result.success and norm(result.x - [0.5, 0.3, 0.2]) < 1e-5
     assert result.notes or sweeps > 1
 

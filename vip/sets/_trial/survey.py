@@ -24,7 +24,7 @@ class Survey:
 
     def __init__(self, part: Any, x: Vector, push: Vector, step: float, tol: float) -> None:
         self.part, self.x, self.push, self.step, self.tol = part, x, push, step, tol
-        self.mixed: bool = part._mixed
+        self.mixed: bool = part._mixed and step > 0  # with no step, a prox is a projection
         self.calls, self.precision = 0, _DOUBLE
         self.pairs: list[tuple[Vector, Vector]] = []  # the sample's points, with their images
         self.seen: list[Vector] = []  # every image but p
@@ -92,17 +92,27 @@ class Survey:
         """Tell whether the points of the sample have the same images, taken in the other order."""
         return not any(norm(self.image(v) - p) > leeway for v, p in reversed(self.pairs))
 
+    def has_the_images_of(self, other: "Survey") -> bool:
+        return len(self.pairs) == len(other.pairs) and all(
+            np.array_equal(p, q, equal_nan=True)
+            for (_, p), (_, q) in zip(self.pairs, other.pairs, strict=True)
+        )
+
     def sample(self, size: float) -> tuple[Matrix, Matrix, float]:
         """Return v and some other points, their images, and how far these spread."""
         x, push = self.x, self.push
-        # First two far points, which show the set's size.
+        # First some far points, which show the set's size. Many cones are a thin part of an
+        # orthant, which a random point seldom finds, so two lie near the diagonal.
         near, far = np.random.default_rng(0).normal(size=(2, x.size)) / math.sqrt(x.size)
-        first = [self.v, x + 3 * size * far, x - 3 * size * far]
+        diagonal = 1 / math.sqrt(x.size) + near / 5
+        first = [self.v, *(x + 3 * size * way for way in (far, -far, diagonal, -diagonal))]
         images = np.array([self.p, *map(self.image, first[1:])])
         spread = _greatest(norm(images - x, axis=1))
         # Then near ones. If the normal leans away from a far image, it leans towards its mirror.
         pushed, aside = x - push / max(1.0, float(norm(push) / size)), spread / 10 * near
-        second = [pushed + aside, pushed - aside, *(x - (images[1:] - x) / 4)]
+        second = [pushed + aside, pushed - aside, *(x - (images[1:3] - x) / 4)]
+        # A wrong image is often beaten by one a little further out, or beats one further in.
+        second += [*(x + 2 * (images[1:3] - x)), *((x + images[3:]) / 2 + aside)]
         # Rescaling v never finds a corner, and seldom looks wrong but near an axis.
         axis = np.copysign(1, push) * (np.arange(x.size) == np.argmax(abs(push * x)))
         extent = min(spread, size)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.linalg import norm
 
 from vip._native import Vector
-from vip.sets._trial.rivals import telling_axes, unit
+from vip.sets._trial.directions import telling_axes, unit
 
 _CORNERS = 100  # of the loop. What a true prox may show falls in proportion.
 

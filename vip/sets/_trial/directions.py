@@ -1,0 +1,20 @@
+"""Directions along which a trial moves."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.linalg import norm
+
+from vip._native import Vector
+
+_AXES = 50  # each costs a call or two
+
+
+def telling_axes(normal: Vector) -> Iterator[tuple[int, Vector]]:
+    """Yield the axes on which the normal is longest. A slope is measured on these alone."""
+    for i in np.argsort(abs(normal))[-_AXES:]:
+        yield i, np.eye(1, normal.size, i)[0]
+
+
+def unit(v: Vector) -> Vector:
+    return v / norm(v)
