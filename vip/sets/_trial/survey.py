@@ -111,8 +111,8 @@ class Survey:
         # Then near ones. If the normal leans away from a far image, it leans towards its mirror.
         pushed, aside = x - push / max(1.0, float(norm(push) / size)), spread / 10 * near
         second = [pushed + aside, pushed - aside, *(x - (images[1:3] - x) / 4)]
-        # A wrong image is often beaten by one a little further out, or beats one further in.
-        second += [*(x + 2 * (images[1:3] - x)), *((x + images[3:]) / 2 + aside)]
+        # Halfway to a far image there is room to move, even in a thin cone.
+        second += list((x + images[3:]) / 2 + aside)
         # Rescaling v never finds a corner, and seldom looks wrong but near an axis.
         axis = np.copysign(1, push) * (np.arange(x.size) == np.argmax(abs(push * x)))
         extent = min(spread, size)
