@@ -42,6 +42,16 @@ def test_the_trials_are_counted_but_are_no_work():
     assert own.work == box.work and own.nproj == len(calls) == box.nproj + TRIAL_CALLS
 
 
+@pytest.mark.parametrize("prox", [soft, lambda v, t: np.maximum(v, 0), lambda v, t: v / (1 + t)])
+def test_a_prox_gets_no_tiny_step_far_from_the_answer(prox):
+    # An inner iteration may never end there.
+    calls = []
+    C = vip.Prox(lambda v, t: calls.append((v.copy(), t)) or prox(v, t))
+    result = nearest([2, -3], C, x0=[1, 1], method=unit_steps)
+    assert result.success and result.nproj == len(calls)
+    assert all(t > 0.01 or norm(v - result.x) < 0.1 for v, t in calls[1:])
+
+
 def test_a_function_with_a_memory_is_left_at_the_answer():
     calls, target = [], [0.8, 0.6, 0.5]
     nearest(target, vip.ConvexSet(lambda v: calls.append(v.copy()) or onto_simplex(v), 3))
@@ -53,7 +63,7 @@ def test_a_true_prox_starts_no_search(weight):
     calls, target = [], np.random.default_rng(0).normal(size=200)
     C = vip.Prox(lambda v, t: calls.append(v) or soft(v, weight * t))
     result = nearest(target, C, method=unit_steps)
-    assert result.success and len(calls) < 100  # a search takes 100 calls or more
+    assert result.success and len(calls) < 130  # the survey takes 50 or more, and a search 100
 
 
 def test_the_search_has_a_cost_that_does_not_grow_with_n():

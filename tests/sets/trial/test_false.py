@@ -157,11 +157,11 @@ def test_rescaling_after_a_threshold_is_exposed_near_a_tie(target, order):
 @pytest.mark.parametrize("unit", [1e-3, 1])
 def test_a_projection_has_one_verdict_as_a_set_and_as_a_prox(wrong, unit):
     for target in 3 * unit * np.random.default_rng(0).normal(size=(20, 2)):
-        as_set, as_prox = (
-            nearest(target, kind(moved(lambda v, t: wrong(v), unit, 0), 2), method=unit_steps)
-            for kind in (vip.ConvexSet, vip.Prox)
-        )
-        assert (as_set.status, len(as_set.notes)) == (as_prox.status, len(as_prox.notes))
+        project = moved(lambda v, t: wrong(v), unit, 0)
+        rounded = moved(lambda v, t: v - t * ((v - wrong(v)) / t), unit, 0)
+        forms = vip.ConvexSet(project, 2), vip.Prox(project), vip.Prox(rounded)
+        results = [nearest(target, C, method=unit_steps) for C in forms]
+        assert len({(result.status, len(result.notes)) for result in results}) == 1
 
 
 def test_a_slight_fault_of_a_prox_with_many_entries_is_exposed():

@@ -79,6 +79,22 @@ def test_a_point_within_the_functions_own_tolerance_refutes_nothing(name, unit, 
         assert result.success and norm(result.x / unit - exact(target)) < 1e-12
 
 
+@pytest.mark.parametrize("total", [1, 100, 1e6])
+def test_a_set_of_one_point_may_have_a_tolerance_too(total):
+    C = vip.ConvexSet(lambda v: v if np.isclose(v[0], total) else [total], 1)
+    result = nearest([3 * total], C)
+    assert result.success and result.x[0] == total
+
+
+@pytest.mark.parametrize(("slack", "tol"), [(1e-5, 1e-6), (1e-3, 1e-6), (1e-3, 1e-3)])
+def test_a_tolerance_excuses_no_other_fault(slack, tol):
+    axes = np.linspace(1, 3, 30)
+    C = vip.ConvexSet(lambda v: v if norm(axes * v) <= 1 + slack else v / norm(axes * v), 30)
+    for target in 2 * np.random.default_rng(1).normal(size=(10, 30)):
+        result = nearest(target, C, method=unit_steps, tol=tol)
+        assert norm(result.x - in_ellipsoid(target, axes)) > 0.1 and result.status == "stalled"
+
+
 @pytest.mark.parametrize(("inside", "stands"), [(0.97, True), (0.7, False)])
 def test_how_far_a_function_may_jump_back_and_still_pass_for_tolerant(inside, stands):
     C = vip.ConvexSet(lambda v: v if norm(v) <= 1 else inside * in_disc(v), 2)

@@ -18,7 +18,6 @@ from vip.sets._trial.survey import CLEAR, SHARE, Survey
 from vip.sets._trial.twist import error_by_twist
 
 _LENGTH = 1e-4  # an answer stands if it is right to this length, and to SHARE of the set
-_SLACK = 0.05  # of the set: the widest that a function's own tolerance for feasibility may be
 
 
 class Findings(NamedTuple):
@@ -41,54 +40,39 @@ def try_out(C: FeasibleSet, x: Vector, Fx: Vector, step: float, tol: float) -> F
 
 def _try_one(survey: Survey) -> Findings:
     survey.look_at_each_size()
-    error, refutes = _judge_a_prox(survey) if survey.mixed else _judge(survey)
+    error, refutes = _judge(survey) if survey.samples else (0.0, False)
     # The trial itself may have spoilt a warm start, and then no image after p is evidence.
     refutes = refutes and survey.is_repeatable(_margin(survey, survey.widest))
     survey.image(survey.v)  # a function with a memory is left at the answer
-    return Findings(survey.calls, error, refutes, survey.mixed)
-
-
-def _judge_a_prox(survey: Survey) -> tuple[float, bool]:
-    """With no step, a prox projects onto the domain of h, and a projection's trial is stricter."""
-    v, domain = survey.v, Survey(survey.part, survey.x, survey.push, 0.0, survey.tol)
-    # If v is in the domain and the step moves it, then h is no set's, and the domain plays no part.
-    if norm(v - domain.p) > survey.noise(v) or np.array_equal(domain.p, survey.p):
-        domain.look_at_each_size()
-    if domain.has_the_images_of(survey):  # h is that of a set, and is judged as the set would be
-        error, refutes = _judge(domain)
-    else:
-        error, refutes = _judge(survey)
-        error = error or _judge(domain)[0]
-    survey.calls += domain.calls
-    return error, refutes
+    return Findings(survey.calls, error, refutes, survey.part._mixed)
 
 
 def _judge(survey: Survey) -> tuple[float, bool]:
     """Return the greatest clear error, and whether p is shown to be off by too much."""
-    if not survey.seen:
-        return 0.0, False
-    v, margin, at_p = survey.v, _margin(survey, survey.widest), 0.0
+    v, margin, twist = survey.v, _margin(survey, survey.widest), 0.0
     if survey.mixed:  # a prox may have no rival to show, so any error that involves p counts
         # The domain of h is seldom bounded, so x stands in for its size.
         own_size = min(survey.widest, float(norm(survey.x)))
         if survey.error and survey.error_at_p > _margin(survey, own_size):
             return survey.error, True
-        at_p = error_by_twist(survey.image, v, survey.p, survey.rounding(v))
-    if at_p <= margin:
-        at_p = max(at_p, _error_by_rivals(survey, margin))
+        twist = error_by_twist(survey.image, v, survey.p, survey.rounding(v))
+        if twist > margin:
+            return max(survey.error, twist), True
+    lead, refutes = _challenge(survey, margin)
+    at_p = max(twist, lead)
     is_clear = at_p > min(margin, CLEAR * survey.noise(v))
-    return max(survey.error, at_p if is_clear else 0.0), at_p > margin
+    return max(survey.error, at_p if is_clear else 0.0), refutes
 
 
-def _error_by_rivals(survey: Survey, margin: float) -> float:
-    """Return a length by which p is off. The search is dear, so it waits for a sign of a fault."""
-    rivals = Rivals(survey.image, survey.p, survey.v - survey.p, margin, _SLACK * survey.widest)
+def _challenge(survey: Survey, margin: float) -> tuple[float, bool]:
+    """Return the best lead of a rival, and whether p is refuted."""
+    rivals = Rivals(survey.image, survey.p, survey.v - survey.p, margin, survey.widest)
     scouts, rounding = rivals.scout(survey.seen), survey.rounding(survey.v)
     if not (survey.error or any(rivals.seems_to_lead(u, rounding) for u in scouts)):
-        return 0.0
-    if (drift := rivals.drift_of_p()) > margin:  # p is outside the set, or h is not least there
-        return drift if survey.error and not survey.mixed else 0.0
-    return rivals.best_lead(survey.seen + scouts)
+        return 0.0, False  # the search is dear, so it waits for a sign of a fault
+    if not rivals.p_stays():  # p is outside the set, or h is not least there
+        return 0.0, survey.error > 0 and not survey.mixed
+    return rivals.search(survey.seen + scouts)
 
 
 def _margin(survey: Survey, size: float) -> float:

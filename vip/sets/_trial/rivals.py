@@ -6,9 +6,8 @@ lead, and its lead is a length by which p is off at least.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from operator import itemgetter
 
 import numpy as np
 from numpy.linalg import norm
@@ -20,6 +19,8 @@ _REPEATS = 8  # calls in which a function may settle on a point
 _SETTLED = 1e-3  # of the margin: a point that moves less than this is left in place
 _TURNS = 4
 _STRIDES = 8  # the most times that a leading point is moved further from p
+# The widest tolerance for feasibility: as a share of the set, or of the numbers if that is more.
+_SLACK, _RELATIVE_SLACK = 0.05, 1e-3
 
 
 @dataclass
@@ -28,7 +29,7 @@ class Rivals:
     p: Vector
     normal: Vector
     margin: float  # a lead that is enough, and so the least length worth a look
-    slack: float  # how far outside its set the function may leave a point in place
+    size: float  # of the set, as far as it is seen
 
     def lead(self, u: Vector) -> float:
         chord = u - self.p
@@ -37,10 +38,10 @@ class Rivals:
     def move(self, u: Vector) -> float:
         return float(norm(self.image(u) - u))
 
-    def drift_of_p(self) -> float:
+    def p_stays(self) -> bool:
         """Go by the last of several calls, since a warm start may be stale."""
         moves = [self.move(self.p) for _ in range(_REPEATS)]
-        return moves[-1]
+        return not moves[-1] > self.margin
 
     def scout(self, seen: list[Vector]) -> list[Vector]:
         """Return a few images that are apt to lead, if any does."""
@@ -60,15 +61,22 @@ class Rivals:
         excess = self.lead(u) - rounding
         return excess > 0 and excess > 2 * self.move(u)
 
-    def best_lead(self, seen: list[Vector]) -> float:
-        """Follow the best images seen so far and then, if need be, the steepest direction."""
-        lead, u = max(map(self.follow, sorted(seen, key=self.lead)[-3:]), key=itemgetter(0))
-        if lead <= self.margin:
-            lead, u = max((lead, u), self.follow(self.uphill()), key=itemgetter(0))
-        return self.margin if lead > self.margin and self.is_only_tolerated(u) else lead
+    def search(self, seen: list[Vector]) -> tuple[float, bool]:
+        """Return the best lead that is found, and whether one is enough to refute p."""
+        best = 0.0
+        for lead, leader in map(self.follow, self.starts(seen)):
+            best = max(best, lead)
+            if lead > self.margin and not self.is_only_tolerated(leader):
+                return best, True
+        return best, False
+
+    def starts(self, seen: list[Vector]) -> Iterator[Vector]:
+        """Yield the best images seen so far and then, if need be, the steepest direction."""
+        yield from sorted(seen, key=self.lead, reverse=True)[:3]
+        yield self.uphill()
 
     def follow(self, u: Vector) -> tuple[float, Vector]:
-        """Go on through u while the lead grows. Return the best lead of a point left in place."""
+        """Go on through u while the lead grows. Return the best lead, and the point with it."""
         best, leader = 0.0, self.p
         for _ in range(_STRIDES):
             for _ in range(_REPEATS):
@@ -77,25 +85,30 @@ class Rivals:
                     if self.lead(u) - move > best:
                         best, leader = self.lead(u) - move, u
                     break
-            if best > self.margin or self.lead(u) < best:
+            if self.lead(u) < best or (best > self.margin and norm(u - self.p) > self.size / 3):
                 break
             u = self.p + 3 * (u - self.p)
         return best, leader
 
     def is_only_tolerated(self, u: Vector) -> bool:
-        """Tell whether u may lie outside the set, but within the function's own tolerance.
+        """Tell whether u owes its lead to the function's own tolerance for feasibility.
 
-        Bisect along the normal for the first point that is moved. Past a tolerance it jumps back.
+        Push u along the normal, and bisect for where its image loses half the lead. At the end of
+        a tolerance it does so by a jump, back to the set.
         """
-        way, slight = self.slack * unit(self.normal), self.margin / 100
-        jump = self.move(u + way)
-        while jump > 3 * slight and norm(way) > _SETTLED * self.margin:
+        numbers = float(norm(self.p) + norm(self.normal))
+        slack, half = max(_SLACK * self.size, _RELATIVE_SLACK * numbers), self.lead(u) / 2
+        way = slack * unit(self.normal)
+        before, after = u, self.image(u + way)
+        if self.lead(after) > half:
+            return False
+        while norm(way) > _SETTLED * self.margin:
             way = way / 2
-            if (move := self.move(u + way)) <= slight:
-                u = u + way
+            if self.lead(image := self.image(u + way)) > half:
+                u, before = u + way, image
             else:
-                jump = move
-        return 3 * slight < jump <= self.slack
+                after = image
+        return bool(self.margin / 30 < norm(after - before) <= slack)
 
     def uphill(self) -> Vector:
         """Return the near image that leads most. A random one gains n times less."""

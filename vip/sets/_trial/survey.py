@@ -7,7 +7,7 @@ all t ≥ 0, if the step is multiplied by t. A breach of these shows how far off
 
 import math
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.linalg import norm
@@ -17,6 +17,15 @@ from vip._native import Matrix, Vector
 SHARE = 1e-3  # of a trial's size: the most by which an iterative function may be off, unremarked
 CLEAR = 3.0  # an error counts once it is so many times what is allowed
 _DOUBLE, _SINGLE = 1e-12, 1e-6  # what rounding may add in each precision, as a share of a length
+_LIGHT = 0.03  # of the step: the weight of a lighter h
+
+
+class Sample(NamedTuple):
+    size: float
+    points: Matrix
+    images: Matrix
+    light: Matrix  # the images under a lighter h, for a prox
+    spread: float  # of the far images, round x
 
 
 class Survey:
@@ -24,9 +33,9 @@ class Survey:
 
     def __init__(self, part: Any, x: Vector, push: Vector, step: float, tol: float) -> None:
         self.part, self.x, self.push, self.step, self.tol = part, x, push, step, tol
-        self.mixed: bool = part._mixed and step > 0  # with no step, a prox is a projection
+        self.mixed: bool = part._mixed  # until it turns out to be a projection
         self.calls, self.precision = 0, _DOUBLE
-        self.pairs: list[tuple[Vector, Vector]] = []  # the sample's points, with their images
+        self.samples: list[Sample] = []
         self.seen: list[Vector] = []  # every image but p
         self.widest = 0.0  # how far they spread
         self.error = 0.0  # the greatest that is not excused
@@ -58,14 +67,16 @@ class Survey:
         tried = math.inf
         for size in sorted([1.0, float(norm(self.x)), float(norm(self.push))], reverse=True):
             if self.tol < size < tried / 3:
-                self.look_at(size)
+                self.samples.append(self.sample(size))
                 tried = size
+        self.mixed = self.mixed and self.heeds_the_step()
+        for sample in self.samples:
+            self.look_at(sample)
 
-    def look_at(self, size: float) -> None:
-        points, images, spread = self.sample(size)
+    def look_at(self, sample: Sample) -> None:
+        size, points, images, light, spread = sample
         normals = points - images
-        errors = _breaches(images, normals, self.mixed)
-        self.pairs += zip(points, images, strict=True)
+        errors = _breaches(images, normals, images, normals if self.mixed else None)
         self.seen += list(images[1:])
         self.widest = max(self.widest, spread)
         for i, t in self.stretches(normals, size, spread):
@@ -75,9 +86,12 @@ class Survey:
         shares = np.full(len(points), SHARE * min(spread, size))
         # A long normal makes a breach look small, so less is excused at the answer.
         shares[0] *= np.fmin(1, spread / norm(normals[0]))
-        clear = errors > CLEAR * self.noise(points) + shares
-        self.error = max(self.error, _greatest(errors[clear]))
         self.error_at_p = max(self.error_at_p, errors[0] - shares[0])
+        allowed = CLEAR * self.noise(points) + shares
+        self.error = max(self.error, _greatest(errors[errors > allowed]))
+        if self.mixed:  # with a light h, the inequality is nearly as strict as a projection's
+            errors = _breaches(light, points - light, images, _LIGHT * normals)
+            self.error = max(self.error, _greatest(errors[errors > allowed]))
 
     def stretches(self, normals: Matrix, size: float, spread: float) -> list[tuple[int, float]]:
         """Return which normals to multiply, and by what. Their images should not move."""
@@ -90,16 +104,20 @@ class Survey:
 
     def is_repeatable(self, leeway: float) -> bool:
         """Tell whether the points of the sample have the same images, taken in the other order."""
-        return not any(norm(self.image(v) - p) > leeway for v, p in reversed(self.pairs))
+        pairs = [pair for s in self.samples for pair in zip(s.points, s.images, strict=True)]
+        return not any(norm(self.image(v) - p) > leeway for v, p in reversed(pairs))
 
-    def has_the_images_of(self, other: "Survey") -> bool:
-        return len(self.pairs) == len(other.pairs) and all(
-            np.array_equal(p, q, equal_nan=True)
-            for (_, p), (_, q) in zip(self.pairs, other.pairs, strict=True)
-        )
+    def heeds_the_step(self) -> bool:
+        """If no image depends on the step, then h is that of a set."""
+        for _, points, images, light, _ in self.samples:
+            if not np.all(norm(light - images, axis=1) <= self.rounding(points)):
+                return True
+        # A heavy h may send all of those points to x, so try a short step too.
+        t = np.fmin(_LIGHT, 100 * self.noise(self.v) / norm(self.v - self.p))
+        near = self.p + t * (self.v - self.p)
+        return bool(norm(self.image(near, t) - self.image(near)) > self.rounding(near))
 
-    def sample(self, size: float) -> tuple[Matrix, Matrix, float]:
-        """Return v and some other points, their images, and how far these spread."""
+    def sample(self, size: float) -> Sample:
         x, push = self.x, self.push
         # First some far points, which show the set's size. Many cones are a thin part of an
         # orthant, which a random point seldom finds, so two lie near the diagonal.
@@ -117,14 +135,19 @@ class Survey:
         axis = np.copysign(1, push) * (np.arange(x.size) == np.argmax(abs(push * x)))
         extent = min(spread, size)
         second += [x - length * axis for length in (0.5 * extent, 0.7 * extent, 3 * size)]
-        return np.array([*first, *second]), np.array([*images, *map(self.image, second)]), spread
+        points, images = np.array([*first, *second]), np.array([*images, *map(self.image, second)])
+        light = np.array([self.image(v, _LIGHT) for v in points]) if self.mixed else images
+        return Sample(size, points, images, light, spread)
 
 
-def _breaches(images: Matrix, normals: Matrix, mixed: bool) -> Vector:
-    """Return each point's worst breach of the inequality, as a length."""
+def _breaches(images: Matrix, normals: Matrix, others: Matrix, theirs: Matrix | None) -> Vector:
+    """Return each image's worst breach against the others, as a length.
+
+    For a prox the others' normals count too, as they would be at the same step.
+    """
     worst = []
     for p, normal in zip(images, normals, strict=True):
-        chords, against = images - p, normal - normals if mixed else normal[np.newaxis]
+        chords, against = others - p, normal[np.newaxis] if theirs is None else normal - theirs
         reach = norm(chords, axis=1) + norm(against, axis=1)
         worst.append(_greatest(np.sum(against * chords, axis=1) / reach))
     return np.array(worst)
