@@ -39,9 +39,9 @@ class Prox(FeasibleSet):
 
     Notes
     -----
-    The function is tried as that of a `ConvexSet` is, and again with a shorter step. If the step
-    does not affect it, it gets the set's verdict. Otherwise a better point can be shown only where
-    h is least. So an error that involves the answer's own image, or a loop of images round it, also
+    The function is tried as that of a `ConvexSet` is, and again with a shorter step. If h seems to
+    be that of a set, it gets the set's verdict. Otherwise a better point can be shown only where h
+    is least. So an error that involves the answer's own image, or a loop of images round it, also
     leaves the run ``stalled``, unless it is below about 3e-4 and slight beside the spread of the
     trial's images (and, for the first, beside x). A tolerance for feasibility then counts as an
     error. The residual is only as true as the function, so keep its errors below ``tol``.

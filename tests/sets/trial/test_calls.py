@@ -43,13 +43,13 @@ def test_the_trials_are_counted_but_are_no_work():
 
 
 @pytest.mark.parametrize("prox", [soft, lambda v, t: np.maximum(v, 0), lambda v, t: v / (1 + t)])
-def test_a_prox_gets_no_tiny_step_far_from_the_answer(prox):
+def test_a_prox_gets_no_tiny_step_far_from_its_domain(prox):
     # An inner iteration may never end there.
     calls = []
     C = vip.Prox(lambda v, t: calls.append((v.copy(), t)) or prox(v, t))
     result = nearest([2, -3], C, x0=[1, 1], method=unit_steps)
     assert result.success and result.nproj == len(calls)
-    assert all(t > 0.01 or norm(v - result.x) < 0.1 for v, t in calls[1:])
+    assert all(t > 0.01 or norm(v - prox(v, t)) < 0.1 for v, t in calls[1:])
 
 
 def test_a_function_with_a_memory_is_left_at_the_answer():

@@ -101,6 +101,13 @@ def test_noise_below_tol_is_no_twist_where_the_normal_is_as_short():
         assert result.success and not result.notes
 
 
+@pytest.mark.parametrize("top", [1e-4, 0.01, 1])
+@pytest.mark.parametrize("target", [[-1, -2], [1, -2], [3, 2]])
+def test_a_steep_h_on_a_small_domain_is_not_taken_for_a_set(top, target):
+    result = nearest(target, vip.Prox(lambda v, t: np.clip(v - 0.3 * t, 0, top)))
+    assert result.success and not result.notes
+
+
 def test_single_precision_passes():
     C = vip.ConvexSet(lambda v: onto_simplex(v).astype(np.float32), 3)
     result = nearest([0.8, 0.6, 0.5], C)

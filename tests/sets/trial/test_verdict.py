@@ -95,10 +95,35 @@ def test_a_tolerance_excuses_no_other_fault(slack, tol):
         assert norm(result.x - in_ellipsoid(target, axes)) > 0.1 and result.status == "stalled"
 
 
-@pytest.mark.parametrize(("inside", "stands"), [(0.97, True), (0.7, False)])
-def test_how_far_a_function_may_jump_back_and_still_pass_for_tolerant(inside, stands):
+@pytest.mark.parametrize(("total", "slack"), [(1, 1e-3), (1000, 0.01)])
+def test_an_iteration_may_test_for_feasibility_first(total, slack):
+    def project(v):  # Dykstra's method, which is exact at once if no entry reaches 0
+        x, kept = v, 0
+        while abs(x.sum() - total) > slack or x.min() < 0:
+            y = x - (x.sum() - total) / x.size + kept
+            x = np.maximum(y, 0)
+            kept = y - x
+        return x
+
+    for answer in total * np.random.default_rng(0).dirichlet([3, 3, 3], 15):
+        result = nearest(answer + total / 2, vip.ConvexSet(project, 3), method=unit_steps)
+        assert result.success and norm(result.x - answer) < 1e-9
+
+
+@pytest.mark.parametrize("kind", [vip.ConvexSet, vip.Prox])
+def test_a_failed_call_does_not_change_how_a_projection_is_judged(kind):
+    def project(v, step=1):
+        return TOLERANT["simplex"][0](v, 1e-3) if v.max() > 0 else v * np.nan
+
+    result = nearest([1.4, 0.4, 0.3], kind(project, 3), x0=[0.5, 0.3, 0.2], method=unit_steps)
+    assert result.success and norm(result.x - [1, 0, 0]) < 1e-12
+
+
+@pytest.mark.parametrize("push", [1, 1e3])
+@pytest.mark.parametrize(("inside", "stands"), [(0.97, True), (0.7, False), (0, False)])
+def test_how_far_a_function_may_jump_back_and_still_pass_for_tolerant(inside, stands, push):
     C = vip.ConvexSet(lambda v: v if norm(v) <= 1 else inside * in_disc(v), 2)
-    result = nearest([3, 4], C, method=unit_steps)
+    result = nearest([3 * push, 4 * push], C, method=unit_steps)
     assert norm(result.x) == pytest.approx(inside) and result.notes and result.success == stands
 
 

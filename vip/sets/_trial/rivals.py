@@ -19,7 +19,7 @@ _REPEATS = 8  # calls in which a function may settle on a point
 _SETTLED = 1e-3  # of the margin: a point that moves less than this is left in place
 _TURNS = 4
 _STRIDES = 8  # the most times that a leading point is moved further from p
-# The widest tolerance for feasibility: as a share of the set, or of the numbers if that is more.
+# The widest tolerance for feasibility: as a share of the set, or of p if that is more.
 _SLACK, _RELATIVE_SLACK = 0.05, 1e-3
 
 
@@ -66,7 +66,9 @@ class Rivals:
         best = 0.0
         for lead, leader in map(self.follow, self.starts(seen)):
             best = max(best, lead)
-            if lead > self.margin and not self.is_only_tolerated(leader):
+            # An iteration may jump back in full only near p, so try the same height there too.
+            above = self.p + lead * unit(self.normal)
+            if lead > self.margin and not any(map(self.is_only_tolerated, (leader, above))):
                 return best, True
         return best, False
 
@@ -91,16 +93,15 @@ class Rivals:
         return best, leader
 
     def is_only_tolerated(self, u: Vector) -> bool:
-        """Tell whether u owes its lead to the function's own tolerance for feasibility.
+        """Tell whether u is left in place only by the function's own tolerance for feasibility.
 
         Push u along the normal, and bisect for where its image loses half the lead. At the end of
         a tolerance it does so by a jump, back to the set.
         """
-        numbers = float(norm(self.p) + norm(self.normal))
-        slack, half = max(_SLACK * self.size, _RELATIVE_SLACK * numbers), self.lead(u) / 2
+        slack, half = max(_SLACK * self.size, _RELATIVE_SLACK * norm(self.p)), self.lead(u) / 2
         way = slack * unit(self.normal)
         before, after = u, self.image(u + way)
-        if self.lead(after) > half:
+        if self.lead(after) > half or self.move(u) > _SETTLED * self.margin:
             return False
         while norm(way) > _SETTLED * self.margin:
             way = way / 2

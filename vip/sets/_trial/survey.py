@@ -24,7 +24,6 @@ class Sample(NamedTuple):
     size: float
     points: Matrix
     images: Matrix
-    light: Matrix  # the images under a lighter h, for a prox
     spread: float  # of the far images, round x
 
 
@@ -71,10 +70,9 @@ class Survey:
                 tried = size
         self.mixed = self.mixed and self.heeds_the_step()
         for sample in self.samples:
-            self.look_at(sample)
+            self.look_at(*sample)
 
-    def look_at(self, sample: Sample) -> None:
-        size, points, images, light, spread = sample
+    def look_at(self, size: float, points: Matrix, images: Matrix, spread: float) -> None:
         normals = points - images
         errors = _breaches(images, normals, images, normals if self.mixed else None)
         self.seen += list(images[1:])
@@ -90,6 +88,7 @@ class Survey:
         allowed = CLEAR * self.noise(points) + shares
         self.error = max(self.error, _greatest(errors[errors > allowed]))
         if self.mixed:  # with a light h, the inequality is nearly as strict as a projection's
+            light = np.array([self.image(v, _LIGHT) for v in points])
             errors = _breaches(light, points - light, images, _LIGHT * normals)
             self.error = max(self.error, _greatest(errors[errors > allowed]))
 
@@ -102,20 +101,21 @@ class Survey:
         shorter = [(i, np.fmin(0.1, length / norm(normals[i]))) for i, length in lengths]
         return [*shorter, (0, 3.0)]
 
+    def pairs(self) -> list[tuple[Vector, Vector]]:
+        return [pair for s in self.samples for pair in zip(s.points, s.images, strict=True)]
+
     def is_repeatable(self, leeway: float) -> bool:
         """Tell whether the points of the sample have the same images, taken in the other order."""
-        pairs = [pair for s in self.samples for pair in zip(s.points, s.images, strict=True)]
-        return not any(norm(self.image(v) - p) > leeway for v, p in reversed(pairs))
+        return not any(norm(self.image(v) - p) > leeway for v, p in reversed(self.pairs()))
 
     def heeds_the_step(self) -> bool:
-        """If no image depends on the step, then h is that of a set."""
-        for _, points, images, light, _ in self.samples:
-            if not np.all(norm(light - images, axis=1) <= self.rounding(points)):
+        """If the step makes no difference beside any image, they all minimise h, as on a set."""
+        for v, p in self.pairs():
+            t = np.fmin(_LIGHT, 100 * self.noise(v) / norm(v - p))
+            near = p + t * (v - p)
+            if norm(self.image(near, t) - self.image(near)) > self.rounding(v):
                 return True
-        # A heavy h may send all of those points to x, so try a short step too.
-        t = np.fmin(_LIGHT, 100 * self.noise(self.v) / norm(self.v - self.p))
-        near = self.p + t * (self.v - self.p)
-        return bool(norm(self.image(near, t) - self.image(near)) > self.rounding(near))
+        return False
 
     def sample(self, size: float) -> Sample:
         x, push = self.x, self.push
@@ -135,9 +135,8 @@ class Survey:
         axis = np.copysign(1, push) * (np.arange(x.size) == np.argmax(abs(push * x)))
         extent = min(spread, size)
         second += [x - length * axis for length in (0.5 * extent, 0.7 * extent, 3 * size)]
-        points, images = np.array([*first, *second]), np.array([*images, *map(self.image, second)])
-        light = np.array([self.image(v, _LIGHT) for v in points]) if self.mixed else images
-        return Sample(size, points, images, light, spread)
+        images = np.array([*images, *map(self.image, second)])
+        return Sample(size, np.array([*first, *second]), images, spread)
 
 
 def _breaches(images: Matrix, normals: Matrix, others: Matrix, theirs: Matrix | None) -> Vector:
