@@ -1,5 +1,7 @@
 """Which functions of a set are tried, and what that costs and leaves behind."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from numpy.linalg import norm
@@ -63,7 +65,8 @@ def test_a_true_prox_starts_no_search(weight):
     calls, target = [], np.random.default_rng(0).normal(size=200)
     C = vip.Prox(lambda v, t: calls.append(v) or soft(v, weight * t))
     result = nearest(target, C, method=unit_steps)
-    assert result.success and len(calls) < 130  # the survey takes 50 or more, and a search 100
+    along_axes = sum(np.count_nonzero(a != b) <= 2 for a, b in pairwise(calls))
+    assert result.success and len(calls) < 170 and along_axes < 40  # a search tries 50 axes
 
 
 def test_the_search_has_a_cost_that_does_not_grow_with_n():

@@ -164,6 +164,14 @@ def test_a_projection_has_one_verdict_as_a_set_and_as_a_prox(wrong, unit):
         assert len({(result.status, len(result.notes)) for result in results}) == 1
 
 
+@pytest.mark.parametrize("n", [5, 20])
+def test_a_composition_is_exposed_where_h_is_light_beside_the_data(n):
+    C = vip.Prox(lambda v, t: soft(shrunk(v, t), t))
+    for target in 1000 * np.random.default_rng(0).normal(size=(5, n)):
+        result = nearest(target, C, method=unit_steps)
+        assert norm(result.x - shrunk(soft(target, 1), 1)) > 1e-4 and result.notes
+
+
 def test_a_slight_fault_of_a_prox_with_many_entries_is_exposed():
     target = 0.03 * np.random.default_rng(0).normal(size=500)
     result = nearest(target, vip.Prox(lambda v, t: soft(shrunk(v, t / 100), t / 100)), max_iter=600)

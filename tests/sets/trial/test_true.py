@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.linalg import norm
+from scipy.special import lambertw
 
 import vip
 from tests.catalogue import every_set, seeded_set
@@ -106,6 +107,13 @@ def test_noise_below_tol_is_no_twist_where_the_normal_is_as_short():
 def test_a_steep_h_on_a_small_domain_is_not_taken_for_a_set(top, target):
     result = nearest(target, vip.Prox(lambda v, t: np.clip(v - 0.3 * t, 0, top)))
     assert result.success and not result.notes
+
+
+def test_a_prox_that_overflows_under_a_short_step_is_not_taken_for_a_set():
+    C = vip.Prox(lambda v, t: t * lambertw(np.exp(v / t - 1) / t).real)  # h = Σ x log x
+    result = nearest([3, 2, 4], C, x0=[-1, -1, -1], method=unit_steps)
+    assert result.success and not result.notes
+    assert norm(result.x + np.log(result.x) + 1 - [3, 2, 4]) < 1e-9
 
 
 def test_single_precision_passes():

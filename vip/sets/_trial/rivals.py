@@ -98,7 +98,8 @@ class Rivals:
         Push u along the normal, and bisect for where its image loses half the lead. At the end of
         a tolerance it does so by a jump, back to the set.
         """
-        slack, half = max(_SLACK * self.size, _RELATIVE_SLACK * norm(self.p)), self.lead(u) / 2
+        slack = max(_SLACK * self.size, _RELATIVE_SLACK * float(norm(self.p)))
+        half = self.lead(u) / 2
         way = slack * unit(self.normal)
         before, after = u, self.image(u + way)
         if self.lead(after) > half or self.move(u) > _SETTLED * self.margin:

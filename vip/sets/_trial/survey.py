@@ -71,6 +71,8 @@ class Survey:
         self.mixed = self.mixed and self.heeds_the_step()
         for sample in self.samples:
             self.look_at(*sample)
+        if self.mixed and not self.error:
+            self.look_at_the_origin()
 
     def look_at(self, size: float, points: Matrix, images: Matrix, spread: float) -> None:
         normals = points - images
@@ -91,6 +93,14 @@ class Survey:
             light = np.array([self.image(v, _LIGHT) for v in points])
             errors = _breaches(light, points - light, images, _LIGHT * normals)
             self.error = max(self.error, _greatest(errors[errors > allowed]))
+
+    def look_at_the_origin(self) -> None:
+        """A light h may be wrong only within its own reach of its kinks, which are mostly at 0."""
+        pull = self.image(self.v, _LIGHT) - self.p
+        if self.tol < (size := float(norm(pull))) < norm(self.x) / 3:
+            there = Survey(self.part, np.zeros_like(pull), -3 * pull, self.step, self.tol)
+            there.look_at(*there.sample(size))
+            self.error, self.calls = there.error, self.calls + there.calls
 
     def stretches(self, normals: Matrix, size: float, spread: float) -> list[tuple[int, float]]:
         """Return which normals to multiply, and by what. Their images should not move."""
@@ -113,7 +123,8 @@ class Survey:
         for v, p in self.pairs():
             t = np.fmin(_LIGHT, 100 * self.noise(v) / norm(v - p))
             near = p + t * (v - p)
-            if norm(self.image(near, t) - self.image(near)) > self.rounding(v):
+            short, full = self.image(near, t), self.image(near)
+            if not np.allclose(short, full, rtol=0, atol=self.rounding(v), equal_nan=True):
                 return True
         return False
 
