@@ -12,7 +12,7 @@ from sphinx.environment import BuildEnvironment
 from sphinx.util.math import wrap_displaymath
 
 from .numbering import heading_of, number_of
-from .pdf_tables import fit_table
+from .pdf_tables import fit_table, keep_headings_with_rows
 
 _HERE = Path(__file__).parent
 _FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
@@ -130,17 +130,21 @@ def configure(app: Sphinx, config: Config) -> None:
     config.latex_additional_files = [str(font) for font in _FONTS.glob("DejaVuSans*.ttf")]
 
 
-def declare_symbols(app: Sphinx, error: Exception | None) -> None:
+def _declare_symbols(source: str) -> str:
     """XeTeX has no fallback fonts, so give one to each symbol in the book."""
+    symbols = sorted(set(re.findall(_SYMBOL, source)))
+    return "".join(f'\\withfallback{{{each}}}{{"{ord(each):X}}}\n' for each in symbols)
+
+
+def finish(app: Sphinx, error: Exception | None) -> None:
     if error is None and app.builder.format == "latex":
         path = Path(app.outdir, app.config.latex_documents[0][1])
         source = path.read_text(encoding="utf-8")
-        symbols = sorted(set(re.findall(_SYMBOL, source)))
-        declared = "".join(f'\\withfallback{{{each}}}{{"{ord(each):X}}}\n' for each in symbols)
-        Path(app.outdir, "symbols.tex").write_text(declared, encoding="utf-8")
+        path.write_text(keep_headings_with_rows(source), encoding="utf-8")
+        Path(app.outdir, "symbols.tex").write_text(_declare_symbols(source), encoding="utf-8")
 
 
 def setup(app: Sphinx) -> None:
     app.connect("config-inited", configure, priority=100)
     app.connect("doctree-resolved", arrange, priority=900)
-    app.connect("build-finished", declare_symbols)
+    app.connect("build-finished", finish)

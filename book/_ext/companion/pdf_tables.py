@@ -10,6 +10,7 @@ _SIZES = ((r"\small", 102), (r"\footnotesize", 114), (r"\scriptsize", 128))
 _LINES_KEPT_TOGETHER = 18
 _GUTTER = 3  # between columns, in characters
 _TEX_MARKUP = re.compile(r"\\(?:math\w+|text\w*|operatorname|bar|left|right)|[{}^_ ]")
+_HEADING_ROW = re.compile(r"^\\sphinxstylestrong\{.*\}\n&+\\\\$", re.MULTILINE)
 
 
 def _words(entry: nodes.Element) -> list[int]:
@@ -62,3 +63,8 @@ def fit_table(table: nodes.table) -> None:
     before = nodes.raw("", rf"\begingroup{size}", format="latex")
     after = nodes.raw("", r"\endgroup", format="latex")
     table.parent.replace(table, [before, spec, table, after])
+
+
+def keep_headings_with_rows(tex: str) -> str:
+    """A row that holds one bold cell heads the rows below, so no page may end with it."""
+    return _HEADING_ROW.sub(r"\g<0>*", tex)
