@@ -33,10 +33,10 @@ class ConvexSet(FeasibleSet):
     A few more points look for a better answer, and up to a few hundred at any sign of a fault.
     A point that the function leaves in place, and that is better by clearly more than ``tol``, gets
     a note. The run has then ``stalled``, unless the gain is below about 3e-4 and also slight beside
-    the set. It also stays a success, with the note, in two cases. The gain may come from the
+    the set. The run keeps its success, with the note, in two more cases. The gain may come from the
     function's own tolerance for feasibility: just further out, the values jump back by at most a
-    twentieth of the set's size, or a thousandth of x. Or the function's values clearly depend on
-    its earlier calls, as with a warm start and few sweeps, which the trial may itself have spoilt.
+    twentieth of the set's size, or a thousandth of 1 + ‖x‖. Or the values clearly depend on earlier
+    calls, as with a warm start and few sweeps, which the trial may itself have spoilt.
 
     These calls count in ``nproj`` but not in ``work``, and an exception in one is ignored. To pass
     them proves nothing: a fault can go unseen, above all if it is local or n is large.

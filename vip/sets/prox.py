@@ -40,8 +40,8 @@ class Prox(FeasibleSet):
     Notes
     -----
     The function is tried as that of a `ConvexSet` is, and if h seems to be that of a set, it gets
-    the set's verdict. Otherwise it is also tried with a shorter step, and round the origin if h is
-    light beside x. A better point can then be shown only where h is least. So an error that
+    the set's verdict. Any other is also tried with a shorter step, and round the origin if h moves
+    x little. For such an h, a better point can be shown only where h is least. So an error that
     involves the answer's own image, or a loop of images round it, also leaves the run ``stalled``,
     unless it is below about 3e-4 and slight beside the spread of the trial's images (and, for the
     first, beside x). Keep the function's errors, and any tolerance for feasibility, below ``tol``.

@@ -116,6 +116,13 @@ def test_a_prox_that_overflows_under_a_short_step_is_not_taken_for_a_set():
     assert norm(result.x + np.log(result.x) + 1 - [3, 2, 4]) < 1e-9
 
 
+def test_single_precision_rounds_at_the_size_of_the_data_even_at_the_origin():
+    centre = np.float32([100, 200, 300])
+    C = vip.Prox(lambda v, t: centre + soft(np.float32(v) - centre, np.float32(1e-3 * t)))
+    result = nearest([150, 50, 400], C)
+    assert result.success and not result.notes
+
+
 def test_single_precision_passes():
     C = vip.ConvexSet(lambda v: onto_simplex(v).astype(np.float32), 3)
     result = nearest([0.8, 0.6, 0.5], C)

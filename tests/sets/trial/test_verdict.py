@@ -86,6 +86,12 @@ def test_a_set_of_one_point_may_have_a_tolerance_too(total):
     assert result.success and result.x[0] == total
 
 
+@pytest.mark.parametrize(("slack", "stands"), [(1e-4, True), (9e-4, True), (0.01, False)])
+def test_how_wide_the_tolerance_of_a_single_point_may_be(slack, stands):
+    result = nearest([3], vip.ConvexSet(lambda v: v * (abs(v) <= slack), 1), x0=[1])
+    assert result.x[0] == 0 and result.success == stands
+
+
 @pytest.mark.parametrize(("slack", "tol"), [(1e-5, 1e-6), (1e-3, 1e-6), (1e-3, 1e-3)])
 def test_a_tolerance_excuses_no_other_fault(slack, tol):
     axes = np.linspace(1, 3, 30)

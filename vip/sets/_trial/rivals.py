@@ -19,7 +19,7 @@ _REPEATS = 8  # calls in which a function may settle on a point
 _SETTLED = 1e-3  # of the margin: a point that moves less than this is left in place
 _TURNS = 4
 _STRIDES = 8  # the most times that a leading point is moved further from p
-# The widest tolerance for feasibility: as a share of the set, or of p if that is more.
+# The widest tolerance for feasibility: as a share of the set, or of 1 + ‖p‖ if that is more.
 _SLACK, _RELATIVE_SLACK = 0.05, 1e-3
 
 
@@ -98,7 +98,7 @@ class Rivals:
         Push u along the normal, and bisect for where its image loses half the lead. At the end of
         a tolerance it does so by a jump, back to the set.
         """
-        slack = max(_SLACK * self.size, _RELATIVE_SLACK * float(norm(self.p)))
+        slack = max(_SLACK * self.size, _RELATIVE_SLACK * float(1 + norm(self.p)))
         half = self.lead(u) / 2
         way = slack * unit(self.normal)
         before, after = u, self.image(u + way)

@@ -96,9 +96,10 @@ class Survey:
 
     def look_at_the_origin(self) -> None:
         """A light h may be wrong only within its own reach of its kinks, which are mostly at 0."""
-        pull = self.image(self.v, _LIGHT) - self.p
-        if self.tol < (size := float(norm(pull))) < norm(self.x) / 3:
-            there = Survey(self.part, np.zeros_like(pull), -3 * pull, self.step, self.tol)
+        pull = self.image(self.v, _LIGHT) - self.p  # about how far h moves a point
+        noise = self.noise(self.v)  # the function rounds at the size of its data, even at 0
+        if noise < (size := float(norm(pull))) < norm(self.x) / 3:
+            there = Survey(self.part, np.zeros_like(pull), -3 * pull, self.step, noise)
             there.look_at(*there.sample(size))
             self.error, self.calls = there.error, self.calls + there.calls
 
