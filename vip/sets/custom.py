@@ -25,10 +25,11 @@ class ConvexSet(FeasibleSet):
 
     Notes
     -----
-    After a success, or a long run in vain, `solve` tries the function at about twenty points for
-    each of up to three lengths above ``tol``: that of x, that of the step along F, and 1. If they
-    show it to be off by clearly more than ``tol``, the rounding of its dtype and a thousandth of
-    that length (less on a small set, or under a long step), the message says so.
+    After a success, or a long run in vain, `solve` tries the function at about fifteen points for
+    each of up to three lengths above ``tol``: that of x, that of the step along F, and 1. About as
+    many lie on the normal at the answer, and on the way to the origin. If they show it to be off
+    by clearly more than ``tol``, the rounding of its dtype and a thousandth of the length in hand
+    (less on a small set, or under a long step), the message says so.
 
     A few more points look for a better answer, and up to a few hundred at any sign of a fault.
     A point that the function leaves in place, and that is better by clearly more than ``tol``, gets

@@ -40,11 +40,12 @@ class Prox(FeasibleSet):
     Notes
     -----
     The function is tried as that of a `ConvexSet` is, and if h seems to be that of a set, it gets
-    the set's verdict. Any other is also tried with a shorter step, and round the origin if h moves
-    x little. For such an h, a better point can be shown only where h is least. So an error that
-    involves the answer's own image, or a loop of images round it, also leaves the run ``stalled``,
-    unless it is below about 3e-4 and slight beside the spread of the trial's images (and, for the
-    first, beside x). Keep the function's errors, and any tolerance for feasibility, below ``tol``.
+    the set's verdict. For any other h, a better point can be shown only where h is least. But with
+    p the image of v, a prox also sends p + t(v − p) to p, if the step is multiplied by t. At the
+    answer this is tried for several t ≤ 3. An error there that is clearly above ``tol`` gets a
+    note. The run has then ``stalled``, unless the error is below about 3e-4 and also slight beside
+    x and the spread of the trial's images. It can stall too if other images contradict p, or a loop
+    of images round it. Keep its errors, and any tolerance for feasibility, below ``tol``.
 
     Examples
     --------

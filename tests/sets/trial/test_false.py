@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.linalg import norm
+from scipy.optimize import isotonic_regression
 
 import vip
 from tests.catalogue import mild_problem
@@ -164,12 +165,39 @@ def test_a_projection_has_one_verdict_as_a_set_and_as_a_prox(wrong, unit):
         assert len({(result.status, len(result.notes)) for result in results}) == 1
 
 
-@pytest.mark.parametrize("n", [5, 20])
+@pytest.mark.parametrize("n", [5, 20, 300])
 def test_a_composition_is_exposed_where_h_is_light_beside_the_data(n):
     C = vip.Prox(lambda v, t: soft(shrunk(v, t), t))
     for target in 1000 * np.random.default_rng(0).normal(size=(5, n)):
         result = nearest(target, C, method=unit_steps)
         assert norm(result.x - shrunk(soft(target, 1), 1)) > 1e-4 and result.notes
+
+
+def decreasing(v):
+    return isotonic_regression(v, increasing=False).x
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "target"),
+    [
+        (lambda v, t: soft(v, 0.003 * t), lambda v, t: v / (1 + t), [4.08, 3.675, -1.53]),
+        (lambda v, t: np.maximum(v, 0), lambda v, t: shrunk(v, 0.003 * t), [1.58, -0.18, -6.7]),
+        (lambda v, t: decreasing(v), lambda v, t: soft(v, 0.003 * t), [-0.06, 0.375, 0.525]),
+        (lambda v, t: decreasing(v), lambda v, t: soft(v, 0.003 * t), [2.325, -2.157, 1.503]),
+    ],
+)
+def test_the_order_of_two_proxes_is_checked_where_one_is_light(first, second, target):
+    right = nearest(target, vip.Prox(lambda v, t: second(first(v, t), t)))
+    wrong = nearest(target, vip.Prox(lambda v, t: first(second(v, t), t)))
+    assert right.success and not right.notes
+    assert norm(wrong.x - right.x) > 1e-3 and "not the prox" in wrong.message
+
+
+@pytest.mark.parametrize("kind", [vip.ConvexSet, vip.Prox])
+@pytest.mark.parametrize(("level", "noted"), [(0.1, True), (1e-4, True), (1e-6, False)])
+def test_hard_thresholding_is_exposed_far_from_its_jump(kind, level, noted):
+    result = nearest([3, -4, 5], kind(lambda v, t=1: v * (abs(v) > level * t), 3))
+    assert result.success and bool(result.notes) == noted  # a jump of tol is excused
 
 
 def test_a_slight_fault_of_a_prox_with_many_entries_is_exposed():

@@ -142,6 +142,18 @@ def test_a_prox_may_be_a_little_off_away_from_the_answer(error, stands):
     assert result.x.tolist() == [4, 1] and result.success == stands
 
 
+@pytest.mark.parametrize(
+    ("weight", "noted", "stands"), [(1e-6, False, True), (1e-4, True, True), (1e-3, True, False)]
+)
+def test_how_light_h_must_be_for_the_wrong_order_to_pass(weight, noted, stands):
+    target = np.array([400, 300, -150])
+    result = nearest(
+        target, vip.Prox(lambda v, t: soft(v / (1 + t), weight * t)), method=unit_steps
+    )
+    assert norm(result.x - soft(target, weight) / 2) == pytest.approx(weight * 3**0.5 / 2, rel=1e-3)
+    assert bool(result.notes) == noted and result.success == stands
+
+
 def test_a_fault_elsewhere_does_not_refute_a_zero_of_f():
     result = nearest([0, 0], vip.Prox(lambda v, t: soft(v, 1)))  # it ignores its step
     assert result.success and "not the prox" in result.message

@@ -6,6 +6,7 @@ all t ≥ 0, if the step is multiplied by t. A breach of these shows how far off
 """
 
 import math
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -18,6 +19,7 @@ SHARE = 1e-3  # of a trial's size: the most by which an iterative function may b
 CLEAR = 3.0  # an error counts once it is so many times what is allowed
 _DOUBLE, _SINGLE = 1e-12, 1e-6  # what rounding may add in each precision, as a share of a length
 _LIGHT = 0.03  # of the step: the weight of a lighter h
+_RUNG = 5.0  # the ratio between lengths that are tried in turn
 
 
 class Sample(NamedTuple):
@@ -68,49 +70,71 @@ class Survey:
             if self.tol < size < tried / 3:
                 self.samples.append(self.sample(size))
                 tried = size
+        if not self.samples:
+            return
         self.mixed = self.mixed and self.heeds_the_step()
+        drift = self.drift(self.v, self.p, _rungs(3.0, self.least_stretch(self.v, self.p)))
         for sample in self.samples:
-            self.look_at(*sample)
-        if self.mixed and not self.error:
-            self.look_at_the_origin()
+            self.look_at(*sample, drift)
+        if self.mixed:  # a light h is wrong by little, and no rival shows it, so excuse no share
+            self.error_at_p = max(self.error_at_p, drift)
+            self.record(np.array([drift]), CLEAR * self.noise(self.v))
+        self.look_towards_the_origin()
 
-    def look_at(self, size: float, points: Matrix, images: Matrix, spread: float) -> None:
+    def drift(self, v: Vector, p: Vector, stretches: Iterable[float]) -> float:
+        """Multiply the normal by each t, and return the error that a move of the image shows."""
+        error = 0.0
+        for t in stretches:
+            self.seen.append(self.image(p + t * (v - p), t))
+            error = np.fmax(error, norm(self.seen[-1] - p) / (1 + t))
+        return float(error)
+
+    def least_stretch(self, v: Vector, p: Vector) -> float:
+        """A composition is flat far out, so shorten the normal until it barely clears the noise."""
+        return float(np.fmin(_LIGHT, 100 * self.noise(v) / norm(v - p)))
+
+    def look_at(
+        self, size: float, points: Matrix, images: Matrix, spread: float, drift: float
+    ) -> None:
         normals = points - images
-        errors = _breaches(images, normals, images, normals if self.mixed else None)
         self.seen += list(images[1:])
         self.widest = max(self.widest, spread)
-        for i, t in self.stretches(normals, size, spread):
-            self.seen.append(self.image(images[i] + t * normals[i], t))
-            errors[i] = np.fmax(errors[i], norm(self.seen[-1] - images[i]) / (1 + t))
+        errors = self.breaches(images, normals, images, normals)
+        short = np.fmin(0.1, spread / 20 / norm(normals[1]))  # a far point, brought near the set
+        errors[:2] = np.fmax(errors[:2], [drift, self.drift(points[1], images[1], [short])])
 
         shares = np.full(len(points), SHARE * min(spread, size))
         # A long normal makes a breach look small, so less is excused at the answer.
         shares[0] *= np.fmin(1, spread / norm(normals[0]))
         self.error_at_p = max(self.error_at_p, errors[0] - shares[0])
-        allowed = CLEAR * self.noise(points) + shares
-        self.error = max(self.error, _greatest(errors[errors > allowed]))
         if self.mixed:  # with a light h, the inequality is nearly as strict as a projection's
             light = np.array([self.image(v, _LIGHT) for v in points])
-            errors = _breaches(light, points - light, images, _LIGHT * normals)
-            self.error = max(self.error, _greatest(errors[errors > allowed]))
+            errors = np.fmax(errors, self.breaches(light, points - light, images, _LIGHT * normals))
+        self.record(errors, CLEAR * self.noise(points) + shares)
 
-    def look_at_the_origin(self) -> None:
-        """A light h may be wrong only within its own reach of its kinks, which are mostly at 0."""
-        pull = self.image(self.v, _LIGHT) - self.p  # about how far h moves a point
-        noise = self.noise(self.v)  # the function rounds at the size of its data, even at 0
-        if noise < (size := float(norm(pull))) < norm(self.x) / 3:
-            there = Survey(self.part, np.zeros_like(pull), -3 * pull, self.step, noise)
-            there.look_at(*there.sample(size))
-            self.error, self.calls = there.error, self.calls + there.calls
+    def look_towards_the_origin(self) -> None:
+        """A low threshold is wrong only near its kink or jump, and these are mostly round 0."""
+        noise = CLEAR * self.noise(self.v)  # the function rounds at the size of its data, even at 0
+        points = np.outer([1, *_rungs(1 / _RUNG, noise / norm(self.v))], self.v)
+        images = np.array([self.p, *map(self.image, points[1:])])
+        normals = points - images
+        errors = self.breaches(images, normals, images, normals)
+        self.record(errors, noise + SHARE * norm(normals, axis=1))
 
-    def stretches(self, normals: Matrix, size: float, spread: float) -> list[tuple[int, float]]:
-        """Return which normals to multiply, and by what. Their images should not move."""
-        # A composition is flat far out, so shorten the normal until it is well within the spread.
-        lengths = [(0, spread / 20), (1, spread / 20)]
-        if self.mixed:  # a prox may send every point to x, and then the spread is no guide
-            lengths += [(0, size / 20), (0, 100 * self.noise(self.v))]
-        shorter = [(i, np.fmin(0.1, length / norm(normals[i]))) for i, length in lengths]
-        return [*shorter, (0, 3.0)]
+    def breaches(self, images: Matrix, normals: Matrix, others: Matrix, theirs: Matrix) -> Vector:
+        """Return each image's worst breach against the others, as a length.
+
+        For a prox the others' normals count too, as they would be at the same step.
+        """
+        worst = []
+        for p, normal in zip(images, normals, strict=True):
+            chords, against = others - p, normal - theirs if self.mixed else normal[np.newaxis]
+            reach = norm(chords, axis=1) + norm(against, axis=1)
+            worst.append(_greatest(np.sum(against * chords, axis=1) / reach))
+        return np.array(worst)
+
+    def record(self, errors: Vector, allowed: Vector | float) -> None:
+        self.error = max(self.error, _greatest(errors[errors > allowed]))
 
     def pairs(self) -> list[tuple[Vector, Vector]]:
         return [pair for s in self.samples for pair in zip(s.points, s.images, strict=True)]
@@ -122,7 +146,7 @@ class Survey:
     def heeds_the_step(self) -> bool:
         """If the step makes no difference beside any image, they all minimise h, as on a set."""
         for v, p in self.pairs():
-            t = np.fmin(_LIGHT, 100 * self.noise(v) / norm(v - p))
+            t = self.least_stretch(v, p)
             near = p + t * (v - p)
             short, full = self.image(near, t), self.image(near)
             if not np.allclose(short, full, rtol=0, atol=self.rounding(v), equal_nan=True):
@@ -138,11 +162,12 @@ class Survey:
         first = [self.v, *(x + 3 * size * way for way in (far, -far, diagonal, -diagonal))]
         images = np.array([self.p, *map(self.image, first[1:])])
         spread = _greatest(norm(images - x, axis=1))
+        at_random, on_the_diagonal = np.split(images[1:], 2)
         # Then near ones. If the normal leans away from a far image, it leans towards its mirror.
         pushed, aside = x - push / max(1.0, float(norm(push) / size)), spread / 10 * near
-        second = [pushed + aside, pushed - aside, *(x - (images[1:3] - x) / 4)]
+        second = [pushed + aside, pushed - aside, *(x - (at_random - x) / 4)]
         # Halfway to a far image there is room to move, even in a thin cone.
-        second += list((x + images[3:]) / 2 + aside)
+        second += list((x + on_the_diagonal) / 2 + aside)
         # Rescaling v never finds a corner, and seldom looks wrong but near an axis.
         axis = np.copysign(1, push) * (np.arange(x.size) == np.argmax(abs(push * x)))
         extent = min(spread, size)
@@ -151,17 +176,10 @@ class Survey:
         return Sample(size, np.array([*first, *second]), images, spread)
 
 
-def _breaches(images: Matrix, normals: Matrix, others: Matrix, theirs: Matrix | None) -> Vector:
-    """Return each image's worst breach against the others, as a length.
-
-    For a prox the others' normals count too, as they would be at the same step.
-    """
-    worst = []
-    for p, normal in zip(images, normals, strict=True):
-        chords, against = others - p, normal[np.newaxis] if theirs is None else normal - theirs
-        reach = norm(chords, axis=1) + norm(against, axis=1)
-        worst.append(_greatest(np.sum(against * chords, axis=1) / reach))
-    return np.array(worst)
+def _rungs(top: float, bottom: float) -> Iterator[float]:
+    while top > bottom:
+        yield top
+        top /= _RUNG
 
 
 def _greatest(values: Vector | Matrix) -> Any:
