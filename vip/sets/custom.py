@@ -26,10 +26,10 @@ class ConvexSet(FeasibleSet):
     Notes
     -----
     After a success, or a long run in vain, `solve` tries the function at about fifteen points for
-    each of up to three lengths above ``tol``: that of x, that of the step along F, and 1. About as
-    many lie on the normal at the answer, and on the way to the origin. If they show it to be off
-    by clearly more than ``tol``, the rounding of its dtype and a thousandth of the length in hand
-    (less on a small set, or under a long step), the message says so.
+    each of up to three lengths above ``tol``: that of x, that of the step along F, and 1. If they
+    show it to be off by clearly more than ``tol``, the rounding of its dtype and a thousandth of
+    that length (less on a small set, or under a long step), the message says so. It also tries
+    points on the normal at the answer, and on the way to the origin.
 
     A few more points look for a better answer, and up to a few hundred at any sign of a fault.
     A point that the function leaves in place, and that is better by clearly more than ``tol``, gets
@@ -38,6 +38,10 @@ class ConvexSet(FeasibleSet):
     function's own tolerance for feasibility: just further out, the values jump back by at most a
     twentieth of the set's size, or a thousandth of 1 + ‖x‖. Or the values clearly depend on earlier
     calls, as with a warm start and few sweeps, which the trial may itself have spoilt.
+
+    A faulty function that moves its own answer stalls too. An interior-point solver does so by a
+    little, and that is excused: the move must be below about a thousandth of both 1 + ‖x‖ and the
+    set's size, and a longer normal must give the answer again.
 
     These calls count in ``nproj`` but not in ``work``, and an exception in one is ignored. To pass
     them proves nothing: a fault can go unseen, above all if it is local or n is large.

@@ -42,10 +42,13 @@ class Prox(FeasibleSet):
     The function is tried as that of a `ConvexSet` is, and if h seems to be that of a set, it gets
     the set's verdict. For any other h, a better point can be shown only where h is least. But with
     p the image of v, a prox also sends p + t(v − p) to p, if the step is multiplied by t. At the
-    answer this is tried for several t ≤ 3. An error there that is clearly above ``tol`` gets a
-    note. The run has then ``stalled``, unless the error is below about 3e-4 and also slight beside
-    x and the spread of the trial's images. It can stall too if other images contradict p, or a loop
-    of images round it. Keep its errors, and any tolerance for feasibility, below ``tol``.
+    answer this is tried for several t ≤ 3, and an error that is clearly above ``tol`` and the
+    rounding of the dtype gets a note.
+
+    The run has ``stalled`` if such points, other images or a loop of them show p to be off by more
+    than about 3e-4, or by less if x or the spread of the images is small. As for a set, a slight
+    error is excused if t = 3 gives p again. Keep the function's errors below ``tol``. They include
+    its tolerance for feasibility, and its rounding at any data of its own.
 
     Examples
     --------

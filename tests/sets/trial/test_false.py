@@ -200,6 +200,18 @@ def test_hard_thresholding_is_exposed_far_from_its_jump(kind, level, noted):
     assert result.success and bool(result.notes) == noted  # a jump of tol is excused
 
 
+@pytest.mark.parametrize("direction", [np.sign, lambda v: v / max(norm(v), 1e-300)])
+def test_a_threshold_that_steps_past_zero_is_exposed_far_from_it(direction):
+    result = nearest([3, -4, 5], vip.Prox(lambda v, t: v - 0.1 * t * direction(v)))
+    assert "not the prox" in result.message
+
+
+def test_a_fault_that_shows_only_under_the_shortest_step_is_exposed():
+    target = np.array([-1.69189741, -1.11551459])
+    result = nearest(target, vip.Prox(lambda v, t: soft(v / (1 + 30 * t), t)), tol=1e-4)
+    assert norm(result.x - soft(target, 1) / 31) > 0.02 and result.status == "stalled"
+
+
 def test_a_slight_fault_of_a_prox_with_many_entries_is_exposed():
     target = 0.03 * np.random.default_rng(0).normal(size=500)
     result = nearest(target, vip.Prox(lambda v, t: soft(shrunk(v, t / 100), t / 100)), max_iter=600)

@@ -123,6 +123,13 @@ def test_single_precision_rounds_at_the_size_of_the_data_even_at_the_origin():
     assert result.success and not result.notes
 
 
+@pytest.mark.parametrize("weight", [1e-3, 1.5e-3, 2e-3, 3e-3])
+def test_a_light_h_in_single_precision_is_not_taken_for_a_set(weight):
+    C = vip.Prox(lambda v, t: soft(np.float32(v), np.float32(weight * t)))
+    result = nearest(np.linspace(-500, 500, 200), C)
+    assert result.success and not result.notes
+
+
 def test_single_precision_passes():
     C = vip.ConvexSet(lambda v: onto_simplex(v).astype(np.float32), 3)
     result = nearest([0.8, 0.6, 0.5], C)

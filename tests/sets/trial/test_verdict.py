@@ -154,6 +154,20 @@ def test_how_light_h_must_be_for_the_wrong_order_to_pass(weight, noted, stands):
     assert bool(result.notes) == noted and result.success == stands
 
 
+@pytest.mark.parametrize("slope", [0, 0.3])
+@pytest.mark.parametrize(
+    ("barrier", "push", "stands"), [(1e-4, 300, True), (1e-2, 3e4, False), (1e-4, 0.05, False)]
+)
+def test_how_poor_an_interior_point_solver_may_be_at_the_edge(barrier, push, stands, slope):
+    def prox(v, t):  # of slope·sum(x) on the orthant. The barrier moves 0 by its square root.
+        v = v - slope * t
+        return (v + np.sqrt(v**2 + 4 * barrier)) / 2
+
+    result = nearest([30 + slope, slope - push], vip.Prox(prox), method=unit_steps)
+    assert result.x == pytest.approx([30, barrier / push], rel=0.05)
+    assert result.notes and result.success == stands
+
+
 def test_a_fault_elsewhere_does_not_refute_a_zero_of_f():
     result = nearest([0, 0], vip.Prox(lambda v, t: soft(v, 1)))  # it ignores its step
     assert result.success and "not the prox" in result.message

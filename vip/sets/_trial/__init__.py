@@ -14,7 +14,7 @@ from numpy.linalg import norm
 from vip._native import Vector
 from vip.sets._base import FeasibleSet
 from vip.sets._trial.rivals import Rivals
-from vip.sets._trial.survey import CLEAR, SHARE, Survey
+from vip.sets._trial.survey import CLEAR, LONGEST, SHARE, Survey
 from vip.sets._trial.twist import error_by_twist
 
 _LENGTH = 1e-4  # an answer stands if it is right to this length, and to SHARE of the set
@@ -53,7 +53,7 @@ def _judge(survey: Survey) -> tuple[float, bool]:
     if survey.mixed:  # a prox may have no rival to show, so any error that involves p counts
         # The domain of h is seldom bounded, so x stands in for its size.
         own_size = min(survey.widest, float(norm(survey.x)))
-        if survey.error and survey.error_at_p > _margin(survey, own_size):
+        if _tells_against_p(survey, survey.error_at_p, _margin(survey, own_size)):
             return survey.error, True
         twist = error_by_twist(survey.image, v, survey.p, survey.rounding(v))
         if twist > margin:
@@ -70,9 +70,21 @@ def _challenge(survey: Survey, margin: float) -> tuple[float, bool]:
     scouts, rounding = rivals.scout(survey.seen), survey.rounding(survey.v)
     if not (survey.error or any(rivals.seems_to_lead(u, rounding) for u in scouts)):
         return 0.0, False  # the search is dear, so it waits for a sign of a fault
-    if not rivals.p_stays():  # p is outside the set, or h is not least there
-        return 0.0, survey.error > 0 and not survey.mixed
+    if (move := rivals.move_of_p()) > margin:  # p is outside the set, or h is not least there
+        return 0.0, not survey.mixed and _tells_against_p(survey, move, margin)
     return rivals.search(survey.seen + scouts)
+
+
+def _tells_against_p(survey: Survey, error: float, margin: float) -> bool:
+    """Tell whether an error that involves p refutes it.
+
+    An interior-point solver is poor where the normal is short, as at p itself. So a slight error
+    does not count if a long normal gives p again.
+    """
+    if not (survey.error and error > margin):
+        return False
+    slight = SHARE * min(CLEAR * survey.widest, float(1 + norm(survey.p)))
+    return error > slight or survey.error_by_stretching(survey.v, survey.p, [LONGEST]) > margin
 
 
 def _margin(survey: Survey, size: float) -> float:

@@ -38,10 +38,10 @@ class Rivals:
     def move(self, u: Vector) -> float:
         return float(norm(self.image(u) - u))
 
-    def p_stays(self) -> bool:
+    def move_of_p(self) -> float:
         """Go by the last of several calls, since a warm start may be stale."""
         moves = [self.move(self.p) for _ in range(_REPEATS)]
-        return not moves[-1] > self.margin
+        return moves[-1]
 
     def scout(self, seen: list[Vector]) -> list[Vector]:
         """Return a few images that are apt to lead, if any does."""

@@ -6,7 +6,7 @@ all t ≥ 0, if the step is multiplied by t. A breach of these shows how far off
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -17,6 +17,7 @@ from vip._native import Matrix, Vector
 
 SHARE = 1e-3  # of a trial's size: the most by which an iterative function may be off, unremarked
 CLEAR = 3.0  # an error counts once it is so many times what is allowed
+LONGEST = 3.0  # the most by which a normal is stretched
 _DOUBLE, _SINGLE = 1e-12, 1e-6  # what rounding may add in each precision, as a share of a length
 _LIGHT = 0.03  # of the step: the weight of a lighter h
 _RUNG = 5.0  # the ratio between lengths that are tried in turn
@@ -73,7 +74,7 @@ class Survey:
         if not self.samples:
             return
         self.mixed = self.mixed and self.heeds_the_step()
-        drift = self.drift(self.v, self.p, _rungs(3.0, self.least_stretch(self.v, self.p)))
+        drift = self.error_by_stretching(self.v, self.p, self.stretches())
         for sample in self.samples:
             self.look_at(*sample, drift)
         if self.mixed:  # a light h is wrong by little, and no rival shows it, so excuse no share
@@ -81,17 +82,20 @@ class Survey:
             self.record(np.array([drift]), CLEAR * self.noise(self.v))
         self.look_towards_the_origin()
 
-    def drift(self, v: Vector, p: Vector, stretches: Iterable[float]) -> float:
-        """Multiply the normal by each t, and return the error that a move of the image shows."""
+    def stretches(self) -> list[float]:
+        """A composition is flat far out, so shorten the normal until it is well within the set."""
+        # A prox may send every point to x, and then the spread is no guide.
+        within = 0.0 if self.mixed else self.samples[-1].spread / 20
+        least = _shortening(self.v - self.p, max(within, 100 * self.noise(self.v)))
+        return [*_rungs(LONGEST, least), least]
+
+    def error_by_stretching(self, v: Vector, p: Vector, stretches: list[float]) -> float:
+        """Multiply the normal by each t. Keep the images, and return the error that they show."""
         error = 0.0
         for t in stretches:
             self.seen.append(self.image(p + t * (v - p), t))
             error = np.fmax(error, norm(self.seen[-1] - p) / (1 + t))
         return float(error)
-
-    def least_stretch(self, v: Vector, p: Vector) -> float:
-        """A composition is flat far out, so shorten the normal until it barely clears the noise."""
-        return float(np.fmin(_LIGHT, 100 * self.noise(v) / norm(v - p)))
 
     def look_at(
         self, size: float, points: Matrix, images: Matrix, spread: float, drift: float
@@ -99,9 +103,10 @@ class Survey:
         normals = points - images
         self.seen += list(images[1:])
         self.widest = max(self.widest, spread)
-        errors = self.breaches(images, normals, images, normals)
-        short = np.fmin(0.1, spread / 20 / norm(normals[1]))  # a far point, brought near the set
-        errors[:2] = np.fmax(errors[:2], [drift, self.drift(points[1], images[1], [short])])
+        errors = _breaches(images, normals, images, normals if self.mixed else None)
+        short = _shortening(normals[1], spread / 20)  # a far point, brought near the set
+        far_drift = self.error_by_stretching(points[1], images[1], [short])
+        errors[:2] = np.fmax(errors[:2], [drift, far_drift])
 
         shares = np.full(len(points), SHARE * min(spread, size))
         # A long normal makes a breach look small, so less is excused at the answer.
@@ -109,29 +114,18 @@ class Survey:
         self.error_at_p = max(self.error_at_p, errors[0] - shares[0])
         if self.mixed:  # with a light h, the inequality is nearly as strict as a projection's
             light = np.array([self.image(v, _LIGHT) for v in points])
-            errors = np.fmax(errors, self.breaches(light, points - light, images, _LIGHT * normals))
+            errors = np.fmax(errors, _breaches(light, points - light, images, _LIGHT * normals))
         self.record(errors, CLEAR * self.noise(points) + shares)
 
     def look_towards_the_origin(self) -> None:
         """A low threshold is wrong only near its kink or jump, and these are mostly round 0."""
         noise = CLEAR * self.noise(self.v)  # the function rounds at the size of its data, even at 0
-        points = np.outer([1, *_rungs(1 / _RUNG, noise / norm(self.v))], self.v)
+        shares = [1.0, *_rungs(1 / _RUNG, noise / norm(self.v))]
+        points = np.outer([*shares, -shares[-1]], self.v)  # the last is just past the origin
         images = np.array([self.p, *map(self.image, points[1:])])
         normals = points - images
-        errors = self.breaches(images, normals, images, normals)
+        errors = _breaches(images, normals, images, normals)  # h may be too light to be noticed
         self.record(errors, noise + SHARE * norm(normals, axis=1))
-
-    def breaches(self, images: Matrix, normals: Matrix, others: Matrix, theirs: Matrix) -> Vector:
-        """Return each image's worst breach against the others, as a length.
-
-        For a prox the others' normals count too, as they would be at the same step.
-        """
-        worst = []
-        for p, normal in zip(images, normals, strict=True):
-            chords, against = others - p, normal - theirs if self.mixed else normal[np.newaxis]
-            reach = norm(chords, axis=1) + norm(against, axis=1)
-            worst.append(_greatest(np.sum(against * chords, axis=1) / reach))
-        return np.array(worst)
 
     def record(self, errors: Vector, allowed: Vector | float) -> None:
         self.error = max(self.error, _greatest(errors[errors > allowed]))
@@ -146,10 +140,10 @@ class Survey:
     def heeds_the_step(self) -> bool:
         """If the step makes no difference beside any image, they all minimise h, as on a set."""
         for v, p in self.pairs():
-            t = self.least_stretch(v, p)
+            t = _shortening(v - p, 100 * self.noise(v))
             near = p + t * (v - p)
             short, full = self.image(near, t), self.image(near)
-            if not np.allclose(short, full, rtol=0, atol=self.rounding(v), equal_nan=True):
+            if norm(short - full) > self.rounding(v) or np.isnan(short[0]) != np.isnan(full[0]):
                 return True
         return False
 
@@ -174,6 +168,24 @@ class Survey:
         second += [x - length * axis for length in (0.5 * extent, 0.7 * extent, 3 * size)]
         images = np.array([*images, *map(self.image, second)])
         return Sample(size, np.array([*first, *second]), images, spread)
+
+
+def _breaches(images: Matrix, normals: Matrix, others: Matrix, theirs: Matrix | None) -> Vector:
+    """Return each image's worst breach against the others, as a length.
+
+    For a prox the others' normals count too, as they would be at the same step.
+    """
+    worst = []
+    for p, normal in zip(images, normals, strict=True):
+        chords, against = others - p, normal[np.newaxis] if theirs is None else normal - theirs
+        reach = norm(chords, axis=1) + norm(against, axis=1)
+        worst.append(_greatest(np.sum(against * chords, axis=1) / reach))
+    return np.array(worst)
+
+
+def _shortening(normal: Vector, length: float) -> float:
+    """Return the stretch that brings the normal down to this length, or shorter."""
+    return float(np.fmin(0.1, length / norm(normal)))
 
 
 def _rungs(top: float, bottom: float) -> Iterator[float]:
