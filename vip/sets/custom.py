@@ -39,9 +39,9 @@ class ConvexSet(FeasibleSet):
     twentieth of the set's size, or a thousandth of 1 + ‖x‖. Or the values clearly depend on earlier
     calls, as with a warm start and few sweeps, which the trial may itself have spoilt.
 
-    A faulty function that moves its own answer stalls too. An interior-point solver does so by a
-    little, and that is excused: the move must be below about a thousandth of both 1 + ‖x‖ and the
-    set's size, and a longer normal must give the answer again.
+    The run also stalls if a faulty function moves its own answer. An interior-point solver moves it
+    a little, and that is excused if a longer normal gives nearly the same answer. The move must be
+    below both a tenth of the set's size and a thousandth of 1 + ‖x‖.
 
     These calls count in ``nproj`` but not in ``work``, and an exception in one is ignored. To pass
     them proves nothing: a fault can go unseen, above all if it is local or n is large.

@@ -46,9 +46,9 @@ class Prox(FeasibleSet):
     rounding of the dtype gets a note.
 
     The run has ``stalled`` if such points, other images or a loop of them show p to be off by more
-    than about 3e-4, or by less if x or the spread of the images is small. As for a set, a slight
-    error is excused if t = 3 gives p again. Keep the function's errors below ``tol``. They include
-    its tolerance for feasibility, and its rounding at any data of its own.
+    than about 3e-4, or by less if x or the spread of the images is small. An error as slight as an
+    interior-point solver's is excused as for a set. Keep the function's errors below ``tol``. They
+    include its tolerance for feasibility, and its rounding at any data of its own.
 
     Examples
     --------

@@ -184,6 +184,7 @@ def decreasing(v):
         (lambda v, t: np.maximum(v, 0), lambda v, t: shrunk(v, 0.003 * t), [1.58, -0.18, -6.7]),
         (lambda v, t: decreasing(v), lambda v, t: soft(v, 0.003 * t), [-0.06, 0.375, 0.525]),
         (lambda v, t: decreasing(v), lambda v, t: soft(v, 0.003 * t), [2.325, -2.157, 1.503]),
+        (lambda v, t: decreasing(v), lambda v, t: soft(v, 0.01 * t), [-1.24, 0.92, 1.83]),
     ],
 )
 def test_the_order_of_two_proxes_is_checked_where_one_is_light(first, second, target):

@@ -168,6 +168,21 @@ def test_how_poor_an_interior_point_solver_may_be_at_the_edge(barrier, push, sta
     assert result.notes and result.success == stands
 
 
+@pytest.mark.parametrize(("side", "stands"), [(0.01, True), (3e-4, False)])
+def test_how_small_a_set_may_be_beside_the_move_at_its_edge(side, stands):
+    def project(v):  # onto a square, with a barrier that moves each edge by 1e-4
+        return (side + np.sqrt(v**2 + 4e-8) - np.sqrt((v - side) ** 2 + 4e-8)) / 2
+
+    result = nearest([1, -1], vip.ConvexSet(project, 2), method=unit_steps)
+    assert norm(result.x - [side, 0]) < 1e-7 and result.success == stands
+
+
+def test_a_slight_move_of_the_answer_excuses_no_other_fault():
+    C = vip.ConvexSet(lambda v: np.maximum(v, 0) / (np.maximum(v, 0).sum() + 1e-3), 3)
+    result = nearest([30, 20, 10], C, method=unit_steps)
+    assert norm(result.x - [1, 0, 0]) > 0.5 and result.status == "stalled"
+
+
 def test_a_fault_elsewhere_does_not_refute_a_zero_of_f():
     result = nearest([0, 0], vip.Prox(lambda v, t: soft(v, 1)))  # it ignores its step
     assert result.success and "not the prox" in result.message

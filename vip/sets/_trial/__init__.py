@@ -52,8 +52,9 @@ def _judge(survey: Survey) -> tuple[float, bool]:
     v, margin, twist = survey.v, _margin(survey, survey.widest), 0.0
     if survey.mixed:  # a prox may have no rival to show, so any error that involves p counts
         # The domain of h is seldom bounded, so x stands in for its size.
-        own_size = min(survey.widest, float(norm(survey.x)))
-        if _tells_against_p(survey, survey.error_at_p, _margin(survey, own_size)):
+        own_margin = _margin(survey, min(survey.widest, float(norm(survey.x))))
+        is_off = survey.error and survey.error_at_p > own_margin
+        if is_off and not _is_poor_only_at_the_edge(survey, survey.error_at_p, own_margin):
             return survey.error, True
         twist = error_by_twist(survey.image, v, survey.p, survey.rounding(v))
         if twist > margin:
@@ -70,21 +71,23 @@ def _challenge(survey: Survey, margin: float) -> tuple[float, bool]:
     scouts, rounding = rivals.scout(survey.seen), survey.rounding(survey.v)
     if not (survey.error or any(rivals.seems_to_lead(u, rounding) for u in scouts)):
         return 0.0, False  # the search is dear, so it waits for a sign of a fault
-    if (move := rivals.move_of_p()) > margin:  # p is outside the set, or h is not least there
-        return 0.0, not survey.mixed and _tells_against_p(survey, move, margin)
+    move = rivals.move_of_p()
+    if move > margin and (survey.mixed or not _is_poor_only_at_the_edge(survey, move, margin)):
+        # Either h is not least at p, which is no fault, or p is outside the set.
+        return 0.0, survey.error > 0 and not survey.mixed
     return rivals.search(survey.seen + scouts)
 
 
-def _tells_against_p(survey: Survey, error: float, margin: float) -> bool:
-    """Tell whether an error that involves p refutes it.
+def _is_poor_only_at_the_edge(survey: Survey, error: float, margin: float) -> bool:
+    """Tell whether an error at p is slight, and a long normal gives p again.
 
-    An interior-point solver is poor where the normal is short, as at p itself. So a slight error
-    does not count if a long normal gives p again.
+    An interior-point solver has such an error where the normal is short, as at p itself.
     """
-    if not (survey.error and error > margin):
+    v, p = survey.v, survey.p
+    if error > min(survey.widest / 10, SHARE * float(1 + norm(p))):
         return False
-    slight = SHARE * min(CLEAR * survey.widest, float(1 + norm(survey.p)))
-    return error > slight or survey.error_by_stretching(survey.v, survey.p, [LONGEST]) > margin
+    far = survey.image(p + LONGEST * (v - p), LONGEST)
+    return bool(norm(far - p) / (1 + LONGEST) <= margin)  # a failed call excuses nothing
 
 
 def _margin(survey: Survey, size: float) -> float:
