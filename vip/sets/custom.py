@@ -40,11 +40,11 @@ class ConvexSet(FeasibleSet):
     calls, as with a warm start and few sweeps, which the trial may itself have spoilt.
 
     The run also stalls if a faulty function moves its own answer. An interior-point solver moves it
-    a little, and that is excused if a longer normal gives nearly the same answer. The move must be
-    below both a tenth of the set's size and a thousandth of 1 + ‖x‖.
+    a little. That is excused if the move is below a thousandth of 1 + ‖x‖, and a call with a longer
+    normal gives nearly the same answer.
 
-    These calls count in ``nproj`` but not in ``work``, and an exception in one is ignored. To pass
-    them proves nothing: a fault can go unseen, above all if it is local or n is large.
+    These calls count in ``nproj`` but not in ``work``, and an exception in one is not raised. To
+    pass them proves nothing: a fault can go unseen, above all if it is local or n is large.
 
     Examples
     --------

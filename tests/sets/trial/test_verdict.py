@@ -168,12 +168,16 @@ def test_how_poor_an_interior_point_solver_may_be_at_the_edge(barrier, push, sta
     assert result.notes and result.success == stands
 
 
-@pytest.mark.parametrize(("side", "stands"), [(0.01, True), (3e-4, False)])
-def test_how_small_a_set_may_be_beside_the_move_at_its_edge(side, stands):
-    def project(v):  # onto a square, with a barrier that moves each edge by 1e-4
+@pytest.mark.parametrize(
+    ("slope", "side", "stands"),
+    [(0, 0.01, True), (0, 3e-4, True), (0.3, 0.01, True), (0.3, 3e-4, False)],
+)
+def test_how_small_a_domain_may_be_beside_the_move_at_its_edge(slope, side, stands):
+    def prox(v, t):  # of slope·sum(x) on a square, with a barrier that moves each edge by 1e-4
+        v = v - slope * t
         return (side + np.sqrt(v**2 + 4e-8) - np.sqrt((v - side) ** 2 + 4e-8)) / 2
 
-    result = nearest([1, -1], vip.ConvexSet(project, 2), method=unit_steps)
+    result = nearest([1, -1], vip.Prox(prox), method=unit_steps)
     assert norm(result.x - [side, 0]) < 1e-7 and result.success == stands
 
 

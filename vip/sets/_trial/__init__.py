@@ -84,7 +84,8 @@ def _is_poor_only_at_the_edge(survey: Survey, error: float, margin: float) -> bo
     An interior-point solver has such an error where the normal is short, as at p itself.
     """
     v, p = survey.v, survey.p
-    if error > min(survey.widest / 10, SHARE * float(1 + norm(p))):
+    # A prox has no other test, so its error must also be slight beside its images.
+    if error > SHARE * (1 + norm(p)) or (survey.mixed and error > survey.widest / 10):
         return False
     far = survey.image(p + LONGEST * (v - p), LONGEST)
     return bool(norm(far - p) / (1 + LONGEST) <= margin)  # a failed call excuses nothing
