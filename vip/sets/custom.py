@@ -40,8 +40,8 @@ class ConvexSet(FeasibleSet):
     calls, as with a warm start and few sweeps, which the trial may itself have spoilt.
 
     The run also stalls if a faulty function moves its own answer. An interior-point solver moves it
-    a little. That is excused if the move is below a thousandth of 1 + ‖x‖, and a call with a longer
-    normal gives nearly the same answer.
+    a little, so the run keeps its success, with the note, if the move is below a thousandth of
+    1 + ‖x‖ and a call with a longer normal gives nearly the same answer.
 
     These calls count in ``nproj`` but not in ``work``, and an exception in one is not raised. To
     pass them proves nothing: a fault can go unseen, above all if it is local or n is large.
