@@ -46,10 +46,10 @@ class Prox(FeasibleSet):
     rounding of the dtype gets a note.
 
     The run has ``stalled`` if such points, other images or a loop of them show p to be off by more
-    than about 3e-4, or by less if x or the spread of the images is small. Unless a loop shows it, an
-    error below both a thousandth of 1 + ‖x‖ and a tenth of that spread gets only the note, if t = 3
-    gives nearly p again. Keep the function's errors below ``tol``. They include its tolerance for
-    feasibility, and its rounding at any data of its own.
+    than about 3e-4, or by less if x or the spread of the images is small. Unless a loop shows it,
+    an error below both a thousandth of 1 + ‖x‖ and a tenth of that spread gets only the note, if t
+    = 3 gives nearly p again. Keep the function's errors below ``tol``. They include its tolerance
+    for feasibility, and its rounding at any data of its own.
 
     Examples
     --------
