@@ -32,7 +32,9 @@ class ConvexSet(FeasibleSet):
     points on the way to the origin, and on the normal at the answer. One of the latter has a
     normal much like the answer's own, and there the thousandth is divided by thirty.
 
-    A few more points look for a better answer, and up to a few hundred at any sign of a fault.
+    A few more points look for a better answer. Then all the calls so far, or the last ones if n is
+    above 10⁴, are compared with one another, with three thousandths of the greatest length excused.
+    At any sign of a fault, the search for a better answer goes on for up to a few hundred points.
     A point that the function leaves in place, and that is better by clearly more than ``tol``, gets
     a note. The run has then ``stalled``, unless the gain is below about 3e-4 and also slight beside
     the set. The run keeps its success, with the note, in two more cases. The gain may come from the
@@ -42,7 +44,7 @@ class ConvexSet(FeasibleSet):
 
     The run also stalls if a faulty function moves its own answer. An interior-point solver moves it
     a little, so the run keeps its success, with the note, if the move is below a thousandth of
-    1 + ‖x‖ and a call with a longer normal gives nearly the same answer.
+    1 + ‖x‖ and the longest normal gives nearly the same answer.
 
     These calls count in ``nproj`` but not in ``work``, and an exception in one is not raised. To
     pass them proves nothing: a fault can go unseen, above all if it is local, if n is large, or if

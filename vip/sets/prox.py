@@ -44,8 +44,8 @@ class Prox(FeasibleSet):
     unlike a set, it is not excused a thousandth of each length: an error that is clearly above
     ``tol`` and the rounding of the dtype gets a note. With p the image of v, a prox also sends
     p + t(v − p) to p, if the step is multiplied by t. At the answer this is tried for several
-    t ≤ 3. Further points close in on the answer and on the origin. They are excused a thousandth
-    of ‖v − p‖, and by themselves give at most a note.
+    t ≤ 3. The points on the way to the origin are excused a thousandth of ‖v − p‖, and the
+    comparison of all calls as much as on a set. By themselves, these two give at most a note.
 
     The run has ``stalled`` if the points on the normal, those at each length or a loop show p to be
     off by more than about 3e-4, or by less if x or the spread of the images is small. Unless a loop

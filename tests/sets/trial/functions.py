@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 from numpy.linalg import norm
-from scipy.optimize import brentq
+from scipy.optimize import brentq, isotonic_regression
 
 import vip
 
-TRIAL_CALLS = 44  # what the trial of a true projection costs, with data of about the size 1
+TRIAL_CALLS = 45  # what the trial of a true projection costs, with data of about the size 1
 onto_simplex, onto_4_simplex = vip.Simplex(3).project, vip.Simplex(4).project
 
 
@@ -37,6 +37,10 @@ def shrunk(v, t):
 
 def in_disc(v):
     return v / max(1, norm(v))
+
+
+def decreasing(v):
+    return isotonic_regression(v, increasing=False).x
 
 
 def in_ellipsoid(v, axes):

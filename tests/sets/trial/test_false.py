@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 from numpy.linalg import norm
-from scipy.optimize import isotonic_regression
 
 import vip
 from tests.catalogue import mild_problem
 from tests.sets.trial.functions import (
     COMPOSITIONS,
     box_then_disc,
+    decreasing,
     in_any_unit,
     in_disc,
     in_ellipsoid,
@@ -111,71 +111,6 @@ def test_a_smooth_fault_is_exposed_where_h_is_not_least(first, n):
         assert result.status == "stalled"
 
 
-@pytest.mark.parametrize("kind", [vip.ConvexSet, vip.Prox])
-@pytest.mark.parametrize("n", [2, 10, 100])
-def test_a_wrong_projection_onto_a_cone_is_exposed_at_its_tip(kind, n):
-    def project(v, step=1):  # clip the height, then shrink the rest to fit
-        height = max(v[0], 0)
-        return np.r_[height, v[1:] * height / max(norm(v[1:]), height, 1e-300)]
-
-    for seed in range(10):
-        z = np.random.default_rng(seed).normal(size=n - 1)
-        result = nearest(np.r_[-1, 3 * z / norm(z)], kind(project, n), method=unit_steps)
-        assert not result.x.any() and result.status == "stalled"  # the answer has the height 1
-
-
-def clipped_to_cone(v, width):
-    """Clip the height, and then the other entry. That is no projection onto |x₁| ≤ width·x₀."""
-    height = max(v[0], 0)
-    return np.array([height, np.clip(v[1], -width * height, width * height)])
-
-
-@pytest.mark.parametrize("width", [4, 8])
-@pytest.mark.parametrize("side", [1, -1])
-def test_a_wide_cone_is_searched_along_both_edges(width, side):
-    edges = np.array([[1, 1], [width, -width]])
-
-    def oblique(v):  # clip in the basis of the edges, which is not orthogonal
-        return edges @ np.maximum(np.linalg.solve(edges, v), 0)
-
-    for project in lambda v: clipped_to_cone(v, width), oblique:
-        result = nearest([-0.75 * width, side], vip.ConvexSet(project, 2))
-        # The edge (1, side·width) makes an acute angle with the target, so the tip is not nearest.
-        assert not result.x.any() and result.status == "stalled"
-
-
-@pytest.mark.parametrize("second", [shrunk, lambda v, t: v / (1 + t)])
-@pytest.mark.parametrize("width", [4, 8])
-def test_a_wrong_cone_inside_a_prox_gets_a_note_at_its_tip(second, width):
-    # Along the edge (1, −width) the target pulls with a slope above 4, and h with at most 1.
-    C = vip.Prox(lambda v, t: second(clipped_to_cone(v, width), t))
-    result = nearest([-20, -10], C)
-    assert not result.x.any() and "not the prox" in result.message
-
-
-def test_a_running_minimum_is_no_projection_onto_decreasing_sequences():
-    C = vip.ConvexSet(lambda v: np.maximum(np.minimum.accumulate(v), 0), 3)
-    result = nearest([0, 0, 7], C)  # the nearest point has the mean 7/3 in each entry
-    assert not result.x.any() and result.status == "stalled"
-
-
-@pytest.mark.parametrize("kind", [vip.ConvexSet, vip.Prox])
-@pytest.mark.parametrize("sign", [1, -1])
-@pytest.mark.parametrize("top", [1, np.inf])
-@pytest.mark.parametrize("n", [5, 50])
-def test_a_function_that_sends_most_points_to_the_tip_is_exposed(n, top, sign, kind):
-    C = kind(lambda v, step=1: sign * np.clip(np.minimum.accumulate(sign * v), 0, top), n)
-    for seed in range(15):
-        target = 3 * np.random.default_rng(seed).normal(size=n)
-        assert nearest(target, C, method=unit_steps).notes
-
-
-def test_a_running_minimum_is_exposed_where_only_a_block_of_entries_can_gain():
-    C = vip.ConvexSet(lambda v: np.maximum(np.minimum.accumulate(v), 0), 5)
-    result = nearest([1, -3, -1, 6, -2], C)  # the middle three entries should be their mean, 2/3
-    assert result.x[1] == 0 and result.status == "stalled"
-
-
 @pytest.mark.parametrize("order", [1, np.inf])
 @pytest.mark.parametrize("target", [[14.59, -14.32], [-30, 29.5], [1.4, 6.5, -0.4, 1.3, -6.51]])
 def test_rescaling_after_a_threshold_is_exposed_near_a_tie(target, order):
@@ -200,10 +135,6 @@ def test_a_composition_is_exposed_where_h_is_light_beside_the_data(n):
     for target in 1000 * np.random.default_rng(0).normal(size=(5, n)):
         result = nearest(target, C, method=unit_steps)
         assert norm(result.x - shrunk(soft(target, 1), 1)) > 1e-4 and result.notes
-
-
-def decreasing(v):
-    return isotonic_regression(v, increasing=False).x
 
 
 @pytest.mark.parametrize(

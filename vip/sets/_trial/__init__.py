@@ -50,6 +50,9 @@ def _try_one(survey: Survey) -> Findings:
 def _judge(survey: Survey) -> tuple[float, bool]:
     """Return the greatest clear error, and whether p is shown to be off by too much."""
     v, margin, twist = survey.v, _margin(survey, survey.widest), 0.0
+    rivals = Rivals(survey.image, survey.p, v - survey.p, margin, survey.widest)
+    scouts = rivals.scout(survey.seen)
+    survey.compare_all()
     if survey.mixed:  # a prox may have no rival to show, so the survey's error at p counts
         # The domain of h is seldom bounded, so x stands in for its size.
         own_margin = _margin(survey, min(survey.widest, float(norm(survey.x))))
@@ -61,18 +64,15 @@ def _judge(survey: Survey) -> tuple[float, bool]:
         twist = error_by_twist(survey.image, v, survey.p, survey.rounding(v))
         if twist > margin:
             return max(survey.error, twist), True
-    lead, refutes = _challenge(survey, margin)
+    lead, refutes = _challenge(survey, rivals, scouts)
     at_p = max(twist, lead)
     is_clear = at_p > min(margin, CLEAR * survey.noise(v))
     return max(survey.error, at_p if is_clear else 0.0), refutes
 
 
-def _challenge(survey: Survey, margin: float) -> tuple[float, bool]:
+def _challenge(survey: Survey, rivals: Rivals, scouts: list[Vector]) -> tuple[float, bool]:
     """Return the best lead of a rival, and whether p is refuted."""
-    rivals = Rivals(survey.image, survey.p, survey.v - survey.p, margin, survey.widest)
-    scouts, rounding = rivals.scout(survey.seen), survey.rounding(survey.v)
-    if survey.mixed:  # the growth of h hides a lead far from p, so look nearer
-        survey.close_in(max(scouts, key=rivals.slope), survey.p)
+    margin, rounding = rivals.margin, survey.rounding(survey.v)
     if not (survey.error or any(rivals.seems_to_lead(u, rounding) for u in scouts)):
         return 0.0, False  # the search is dear, so it waits for a sign of a fault
     move = rivals.move_of_p()

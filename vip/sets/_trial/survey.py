@@ -1,11 +1,11 @@
 """Call the user's projection or prox at a few points, and see whether their images agree.
 
-Let p be the image of v, and call v − p its normal. A projection has ⟨v − p, p′ − p⟩ ≤ 0 for every
-other image p′, and a prox has the sum of two such inequalities. Both also map p + t(v − p) to p for
-all t ≥ 0, if the step is multiplied by t. A breach of these shows how far off some image must be.
+They must meet the inequalities of `breaches`. And if v is sent to p, so is p + t(v − p) for all
+t ≥ 0, once the step is multiplied by t.
 """
 
 import math
+from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ import numpy as np
 from numpy.linalg import norm
 
 from vip._native import Matrix, Vector
+from vip.sets._trial.breaches import breaches, coarse_breaches, greatest
 from vip.sets._trial.directions import across, unit
 
 SHARE = 1e-3  # of a trial's size: the most by which an iterative function may be off, unremarked
@@ -23,6 +24,8 @@ _LONGEST = 3.0  # the most by which a normal is stretched
 _DOUBLE, _SINGLE = 1e-12, 1e-6  # what rounding may add in each precision, as a share of a length
 _LIGHT = 0.03  # of the step: the weight of a lighter h
 _RUNG = 5.0  # the ratio between lengths that are tried in turn
+_ROOM = 2_000_000  # the calls that are kept, times n: all of them, unless n is above ten thousand
+_FAR, _ACROSS = 1, -1  # the places in a sample of a far point, and of one across the set from p
 
 
 class Sample(NamedTuple):
@@ -47,7 +50,8 @@ class Survey:
         self.mixed: bool = part._mixed  # until it turns out to be a projection
         self.calls, self.precision = 0, _DOUBLE
         self.samples: list[Sample] = []
-        self.seen: list[Vector] = []  # every image but p
+        self.kept: deque[tuple[Vector, float, Vector]] = deque(maxlen=1 + _ROOM // x.size)
+        self.seen: list[Vector] = []  # the images of the samples and of stretched normals, but p
         self.widest = 0.0  # how far they spread
         self.error = 0.0  # the greatest that is not excused
         self.error_at_p = 0.0  # the greatest that involves p, which is how a prox is refuted
@@ -56,6 +60,11 @@ class Survey:
         self.p = self.image(self.v)  # before other points disturb a warm start
 
     def image(self, v: Vector, t: float = 1.0) -> Vector:
+        """Return the image under t times the step, and keep the call for `compare_all`."""
+        self.kept.append((v, t, p := self.call(v, t)))
+        return p
+
+    def call(self, v: Vector, t: float) -> Vector:
         """Return NaN in place of a failure: the run did not need this point."""
         if math.isfinite(v @ v):
             self.calls += 1
@@ -74,6 +83,10 @@ class Survey:
     def noise(self, v: Vector | Matrix) -> Any:
         return self.tol + self.rounding(v)
 
+    def excused(self, sample: Sample) -> Vector:
+        """A prox is excused nothing, since a light h is wrong by little and no rival shows it."""
+        return np.zeros(len(sample.points)) if self.mixed else sample.excused()
+
     def look_at_each_size(self) -> None:
         """A fault shows at its own size, so try those of x, of the push and of the unit."""
         tried = math.inf
@@ -87,8 +100,7 @@ class Survey:
         self.look_along_the_normal()
         for sample in self.samples:
             self.look_at(sample)
-        # A low threshold is wrong only near its kink or jump, and these are mostly round 0.
-        self.close_in(self.v, np.zeros_like(self.v))
+        self.close_in_on_the_origin()
 
     def look_along_the_normal(self) -> None:
         """A composition is flat far out, so shorten the normal until it is well within the set."""
@@ -98,8 +110,8 @@ class Survey:
         least = _shortening(v - p, max(within, 100 * self.noise(v)))
         stretches = np.array([*_rungs(_LONGEST, least), least])
         errors = np.array([self.error_by_stretching(v, p, t) for t in stretches])
-        self.error_if_longest, self.error_at_p = errors[0], _greatest(errors)
-        excused = np.full_like(errors, 0.0 if self.mixed else self.samples[-1].excused()[0])
+        self.error_if_longest, self.error_at_p = errors[0], greatest(errors)
+        excused = np.full_like(errors, self.excused(self.samples[-1])[0])
         excused[np.argmin(abs(stretches - 1))] *= _AT_THE_ANSWER
         self.record(errors, CLEAR * self.noise(v) + excused)
 
@@ -113,31 +125,40 @@ class Survey:
         normals = points - images
         self.seen += list(images[1:])
         self.widest = max(self.widest, spread)
-        errors = _breaches(images, normals, images, normals if self.mixed else None)
+        errors = breaches(images, normals, images, normals if self.mixed else None)
         # Bring a far point near the set, and take the point across the set further from it.
-        for i, t in (1, _shortening(normals[1], spread / 20)), (-1, _LONGEST):
+        for i, t in (_FAR, _shortening(normals[_FAR], spread / 20)), (_ACROSS, _LONGEST):
             errors[i] = np.fmax(errors[i], self.error_by_stretching(points[i], images[i], t))
 
-        excused = sample.excused()
-        self.error_at_p = max(self.error_at_p, errors[0] - excused[0])
+        self.error_at_p = max(self.error_at_p, errors[0] - sample.excused()[0])
         if self.mixed:  # with a light h, the inequality is nearly as strict as a projection's
             light = np.array([self.image(v, _LIGHT) for v in points])
-            errors = np.fmax(errors, _breaches(light, points - light, images, _LIGHT * normals))
-            excused[:] = 0  # a light h is wrong by little, and no rival shows it
-        self.record(errors, CLEAR * self.noise(points) + excused)
+            errors = np.fmax(errors, breaches(light, points - light, images, _LIGHT * normals))
+        self.record(errors, CLEAR * self.noise(points) + self.excused(sample))
 
-    def close_in(self, start: Vector, goal: Vector) -> None:
-        """Try points ever nearer to the goal, and one just past it, against v and each other."""
+    def close_in_on_the_origin(self) -> None:
+        """A low threshold is wrong only near its kink or jump, and these are mostly round 0."""
         noise = CLEAR * self.noise(self.v)  # the function rounds at the size of its data, even at 0
-        ways = np.outer([1.0, *_rungs(1 / _RUNG, noise / norm(start - goal))], start - goal)
-        points = np.array([self.v, *(goal + ways[1:]), goal - ways[-1]])
+        shares = [1.0, *_rungs(1 / _RUNG, noise / norm(self.v))]
+        points = np.outer([*shares, -shares[-1]], self.v)
         images = np.array([self.p, *map(self.image, points[1:])])
         normals = points - images
-        errors = _breaches(images, normals, images, normals)  # h may be too light to be noticed
+        errors = breaches(images, normals, images, normals)  # h may be too light to be noticed
         self.record(errors, noise + SHARE * norm(normals, axis=1))
 
+    def compare_all(self) -> None:
+        """Hold the calls so far against one another, and excuse what the widest sample does.
+
+        At a sharp corner most points have one image, so two that disagree are seldom in one sample.
+        """
+        points, steps, images = map(np.array, zip(*self.kept, strict=True))
+        excused = max(sample.excused()[_FAR] for sample in self.samples)
+        allowed = CLEAR * (greatest(self.noise(points)) + excused)
+        errors = coarse_breaches(images - self.p, points - images, steps, self.mixed, allowed)
+        self.record(errors, allowed)
+
     def record(self, errors: Vector, allowed: Vector | float) -> None:
-        self.error = max(self.error, _greatest(errors[errors > allowed]))
+        self.error = max(self.error, greatest(errors[errors > allowed]))
 
     def pairs(self) -> list[tuple[Vector, Vector]]:
         return [pair for s in self.samples for pair in zip(s.points, s.images, strict=True)]
@@ -164,7 +185,7 @@ class Survey:
         diagonal = 1 / math.sqrt(x.size) + near / 5
         first = [self.v, *(x + 3 * size * way for way in (far, -far, diagonal, -diagonal))]
         images = np.array([self.p, *map(self.image, first[1:])])
-        spread = _greatest(norm(images - x, axis=1))
+        spread = greatest(norm(images - x, axis=1))
         at_random, on_the_diagonal = np.split(images[1:], 2)
         # Then near ones. If the normal leans away from a far image, it leans towards its mirror.
         pushed, aside = x - push / max(1.0, float(norm(push) / size)), spread / 10 * near
@@ -175,25 +196,14 @@ class Survey:
         axis = np.copysign(1, push) * (np.arange(x.size) == np.argmax(abs(push * x)))
         extent = min(spread, size)
         second += [x - length * axis for length in (0.5 * extent, 0.7 * extent, 3 * size)]
-        # A long normal hides a composition's fault, so end with a short one across the set from p.
+        # Few points are sent across the set from p, so come at one such image from the other side.
         normal = self.v - self.p
         furthest = np.argmax(np.fmax(norm(across(images - self.p, normal), axis=1), 0))
+        second += [2 * images[furthest] - first[furthest]]
+        # A long normal hides a composition's fault, so end with a short one there.
         second += [images[furthest] + 2 * spread * unit(normal)]
         images = np.array([*images, *map(self.image, second)])
         return Sample(size, np.array([*first, *second]), images, spread)
-
-
-def _breaches(images: Matrix, normals: Matrix, others: Matrix, theirs: Matrix | None) -> Vector:
-    """Return each image's worst breach against the others, as a length.
-
-    For a prox the others' normals count too, as they would be at the same step.
-    """
-    worst = []
-    for p, normal in zip(images, normals, strict=True):
-        chords, against = others - p, normal[np.newaxis] if theirs is None else normal - theirs
-        reach = norm(chords, axis=1) + norm(against, axis=1)
-        worst.append(_greatest(np.sum(against * chords, axis=1) / reach))
-    return np.array(worst)
 
 
 def _shortening(normal: Vector, length: float) -> float:
@@ -205,8 +215,3 @@ def _rungs(top: float, bottom: float) -> Iterator[float]:
     while top > bottom:
         yield top
         top /= _RUNG
-
-
-def _greatest(values: Vector | Matrix) -> Any:
-    """Return the greatest value in each row, or 0, and pass over NaN."""
-    return np.fmax.reduce(values, axis=-1, initial=0.0)
