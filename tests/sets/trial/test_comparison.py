@@ -2,10 +2,9 @@
 
 import numpy as np
 import pytest
-from numpy.linalg import norm
 
 import vip
-from tests.sets.trial.functions import soft
+from tests.sets.trial.functions import in_disc, soft
 from vip.sets._trial.breaches import breaches, coarse_breaches
 from vip.sets._trial.survey import Survey
 
@@ -18,7 +17,7 @@ def test_matrix_products_give_the_breaches_that_differences_do(mixed):
     images, normals = np.random.default_rng(0).normal(size=(2, 12, 4))
     direct = breaches(images, normals, images, normals if mixed else None)
     assert np.count_nonzero(direct) >= 10
-    assert coarse_breaches(images, normals, np.ones(12), mixed, 1e-3) == pytest.approx(direct)
+    assert coarse_breaches(images, normals, np.ones(12), mixed) == pytest.approx(direct)
 
 
 @pytest.mark.parametrize("error", [0, 1e-3])
@@ -27,21 +26,21 @@ def test_among_unlike_steps_a_breach_is_no_more_than_the_error_of_an_image(error
     points, steps = rng.normal(size=(200, 1)), 10 ** rng.uniform(-4, 0.5, 200)
     faults = error * rng.choice([-1, 1], size=(200, 1))
     images = soft(points, steps[:, np.newaxis]) + faults
-    worst = coarse_breaches(images, points - images, steps, True, 1e-3).max()
+    worst = coarse_breaches(images, points - images, steps, True).max()
     assert error / 2 <= worst <= 2 * error + 1e-12  # each of the two images is off
 
 
-def survey_with_one_fault(n, fault, later_calls=0):
-    """Try the ball of radius 1 round v = 2e₁. Then one more image of v is off by the fault."""
+def survey_with_one_fault(n, fault, later_calls=0, centre=0):
+    """Try a unit ball at v = centre + 2e₁. Then one more image of v is off by the fault."""
     e, offset = np.eye(1, n)[0], 0
-    C = vip.ConvexSet(lambda v: v / max(1, norm(v)) + offset * e, n)
-    survey = Survey(C, e, -e, step=1, tol=1e-6)
+    C = vip.ConvexSet(lambda v: centre + in_disc(v - centre) + offset * e, n)
+    survey = Survey(C, centre + e, -e, step=1, tol=1e-6)
     survey.look_at_each_size()
     offset = fault
-    survey.image(2 * e)
+    survey.image(survey.v)
     offset = 0
     for _ in range(later_calls):
-        survey.image(2 * e)
+        survey.image(survey.v)
     survey.compare_all()
     return survey
 
@@ -50,6 +49,10 @@ def survey_with_one_fault(n, fault, later_calls=0):
 def test_a_breach_counts_from_three_thousandths_of_the_size(fault, counts):
     error = survey_with_one_fault(1, fault).error
     assert error == pytest.approx(fault if counts else 0, rel=0.01)
+
+
+def test_a_breach_is_measured_as_well_far_from_the_origin():
+    assert survey_with_one_fault(1, 0.01, centre=1e6).error == pytest.approx(0.01, rel=0.01)
 
 
 @pytest.mark.parametrize(("later_calls", "counts"), [(20, True), (21, False)])

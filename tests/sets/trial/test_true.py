@@ -47,6 +47,21 @@ def test_a_true_prox_passes_under_a_great_push():
     assert norm(result.x - (target.sum() - 1e7) / 4) < 1e-5
 
 
+def test_a_heavy_prox_passes_with_large_data():
+    for seed in range(60):
+        rng = np.random.default_rng(seed)
+        Q, target = np.linalg.qr(rng.normal(size=(30, 30)))[0], -1e4 * rng.normal(size=30)
+        C = vip.Prox(lambda v, t, Q=Q: v - Q @ np.clip(Q.T @ v, -8e4 * t, 8e4 * t))
+        result = nearest(target, C)
+        assert result.success and not result.notes and norm(result.x) < 1e-6
+
+
+def test_a_prox_passes_whose_h_is_flat_near_the_answer_and_rises_further_out():
+    C = vip.Prox(lambda v, t: np.maximum(v - np.clip(v - 2, 0, t), 0))  # Σ max(xᵢ − 2, 0) on x ≥ 0
+    result = nearest([0.8, -0.8, -0.2], C)
+    assert result.success and not result.notes and norm(result.x - [0.8, 0, 0]) < 1e-6
+
+
 @pytest.mark.parametrize("target", [[0, 0, 0], [1e-7, 0, 0], [1e-4, -1e-4, 0], [0.2, -3e-3, 0.1]])
 def test_an_inexact_function_passes_where_the_answer_is_small(target):
     def project(v):  # onto the orthant, with an error in proportion to the move

@@ -26,12 +26,11 @@ def breaches(images: Matrix, normals: Matrix, others: Matrix, theirs: Matrix | N
     return np.array(worst)
 
 
-def coarse_breaches(
-    images: Matrix, normals: Matrix, steps: Vector, mixed: bool, floor: float
-) -> Vector:
+def coarse_breaches(images: Matrix, normals: Matrix, steps: Vector, mixed: bool) -> Vector:
     """Do the same among many images, by matrix products, with each pair at its shorter step.
 
-    Products lose the difference of two near vectors to rounding, so no divisor is below the floor.
+    Products round at the length of the images. So these should be measured from one of them, and
+    no divisor is below a hundredth of the longest.
     """
     slopes = normals / steps[:, np.newaxis] if mixed else normals
     gains = slopes @ images.T
@@ -41,6 +40,7 @@ def coarse_breaches(
         gains, against = shorter * (gains + gains.T), shorter * _distances(slopes)
     else:
         against = norm(normals, axis=1, keepdims=True)
+    floor = greatest(norm(images, axis=1)) / 100
     return greatest(gains / np.maximum(_distances(images) + against, floor))
 
 

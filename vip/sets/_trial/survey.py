@@ -96,7 +96,7 @@ class Survey:
                 tried = size
         if not self.samples:
             return
-        self.mixed = self.mixed and self.heeds_the_step()
+        self.mixed = self.mixed and self.heeds_the_step(self.pairs())
         self.look_along_the_normal()
         for sample in self.samples:
             self.look_at(sample)
@@ -154,7 +154,12 @@ class Survey:
         points, steps, images = map(np.array, zip(*self.kept, strict=True))
         excused = max(sample.excused()[_FAR] for sample in self.samples)
         allowed = CLEAR * (greatest(self.noise(points)) + excused)
-        errors = coarse_breaches(images - self.p, points - images, steps, self.mixed, allowed)
+        chords, normals = images - self.p, points - images
+        errors = coarse_breaches(chords, normals, steps, self.mixed)
+        if self.part._mixed and not self.mixed and greatest(errors) > allowed:
+            # h may be flat on the samples, and rise only where a later call went.
+            self.mixed = self.heeds_the_step([(v, p) for v, t, p in self.kept if t == 1])
+            errors = coarse_breaches(chords, normals, steps, self.mixed)
         self.record(errors, allowed)
 
     def record(self, errors: Vector, allowed: Vector | float) -> None:
@@ -167,9 +172,9 @@ class Survey:
         """Tell whether the points of the sample have the same images, taken in the other order."""
         return not any(norm(self.image(v) - p) > leeway for v, p in reversed(self.pairs()))
 
-    def heeds_the_step(self) -> bool:
+    def heeds_the_step(self, pairs: list[tuple[Vector, Vector]]) -> bool:
         """If the step makes no difference beside any image, they all minimise h, as on a set."""
-        for v, p in self.pairs():
+        for v, p in pairs:
             t = _shortening(v - p, 100 * self.noise(v))
             near = p + t * (v - p)
             short, full = self.image(near, t), self.image(near)
