@@ -31,8 +31,8 @@ def test_among_unlike_steps_a_breach_is_no_more_than_the_error_of_an_image(error
 
 
 def survey_with_one_fault(n, fault, later_calls=0, centre=0):
-    """Try a unit ball at v = centre + 2e₁. Then one more image of v is off by the fault."""
-    e, offset = np.eye(1, n)[0], 0
+    """Try a unit ball at a v that is 1 outside it. Then one more image is off by the fault."""
+    e, offset = np.resize([1, -1], n) / np.sqrt(n), 0
     C = vip.ConvexSet(lambda v: centre + in_disc(v - centre) + offset * e, n)
     survey = Survey(C, centre + e, -e, step=1, tol=1e-6)
     survey.look_at_each_size()
@@ -52,7 +52,7 @@ def test_a_breach_counts_from_three_thousandths_of_the_size(fault, counts):
 
 
 def test_a_breach_is_measured_as_well_far_from_the_origin():
-    assert survey_with_one_fault(1, 0.01, centre=1e6).error == pytest.approx(0.01, rel=0.01)
+    assert survey_with_one_fault(2, 0.01, centre=1e6).error == pytest.approx(0.01, rel=0.01)
 
 
 @pytest.mark.parametrize(("later_calls", "counts"), [(20, True), (21, False)])
