@@ -116,6 +116,16 @@ def test_the_inequality_of_its_paper_holds_and_needs_a_short_step(name, margins,
         assert least(12 * step) < -1e-3
 
 
+@pytest.mark.parametrize("name", ["projection_contraction", "restarted_contraction"])
+def test_rounding_at_a_solution_does_not_turn_the_long_step_round(name):
+    # The solution is (0, 1). F₁ pushes hard on its bound, and F₂ is rounded to 1e-15.
+    def F(x):
+        return np.array([5, 1e-15 * np.ceil((x[1] - 1) / 1e-15) - 5e-16])
+
+    iterates = baselines.ALL[name](F, vip.Orthant(2).project, np.array([0.0, 1]), 0.9)
+    assert_allclose(list(islice(iterates, 60)), [[0, 1]] * 60, atol=1e-13)
+
+
 def test_inertia_of_zero_is_the_subgradient_extragradient_method_which_leaves_C():
     plain = Run(baselines.subgradient_extragradient, 0.7, 1)
     still, moving = (

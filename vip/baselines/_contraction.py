@@ -76,7 +76,10 @@ def restarted_contraction(
 
 
 def _quotient(r: Vector, change: Vector) -> float:
-    """Return ⟨r, g⟩/‖g‖² for g = r − change, or 1 where g vanishes."""
+    """Return ⟨r, g⟩/‖g‖² for g = r − change, or 1 if that is not positive.
+
+    It is positive for β < 1/L, but at a solution r and g are only rounding, and have any sign.
+    """
     g = r - change
-    square = float(g @ g)
-    return float(r @ g) / square if square else 1.0
+    product, square = float(r @ g), float(g @ g)
+    return product / square if product > 0 and square else 1.0
