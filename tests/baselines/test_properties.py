@@ -126,6 +126,13 @@ def test_rounding_at_a_solution_does_not_turn_the_long_step_round(name):
     assert_allclose(list(islice(iterates, 60)), [[0, 1]] * 60, atol=1e-13)
 
 
+@pytest.mark.parametrize(("share", "quotient"), [(2e-6, 5e5), (5e-7, 1)])
+def test_the_long_step_is_not_taken_where_g_is_below_a_millionth_of_r(share, quotient):
+    slope = 1 - share  # with β = 1 and x = 1, r is the slope and both g and F(z) are share·r
+    iterates = baselines.projection_contraction(lambda x: slope * x, lambda v: v, np.ones(1), 1)
+    assert_allclose(next(iterates), 1 - 1.8 * quotient * share * slope, rtol=1e-8)
+
+
 def test_inertia_of_zero_is_the_subgradient_extragradient_method_which_leaves_C():
     plain = Run(baselines.subgradient_extragradient, 0.7, 1)
     still, moving = (

@@ -76,10 +76,10 @@ def restarted_contraction(
 
 
 def _quotient(r: Vector, change: Vector) -> float:
-    """Return ⟨r, g⟩/‖g‖² for g = r − change, or 1 if that is not positive.
+    """Return ⟨r, g⟩/‖g‖² for g = r − change, or 1 if that is not positive or g all but vanishes.
 
-    It is positive for β < 1/L, but at a solution r and g are only rounding, and have any sign.
+    At a solution r and g are only rounding, so their quotient may have any sign and size.
     """
     g = r - change
     product, square = float(r @ g), float(g @ g)
-    return product / square if product > 0 and square else 1.0
+    return product / square if product > 0 and square > 1e-12 * float(r @ r) else 1.0
