@@ -32,8 +32,10 @@ class ConvexSet(FeasibleSet):
     points on the way to the origin, and on the normal at the answer. One of the latter has a
     normal much like the answer's own, and there the thousandth is divided by thirty.
 
-    A few more points look for a better answer. Then all the calls so far, or the last ones if n is
-    above 10⁴, are compared with one another, with three thousandths of the greatest length excused.
+    Another 32 points lie far out in random directions, and a few look for a better answer. Then the
+    calls so far, or the last ones if n is about 10⁴ or more, are compared with one another, with a
+    thousandth of the greatest length excused.
+
     At any sign of a fault, the search for a better answer goes on for up to a few hundred points.
     A point that the function leaves in place, and that is better by clearly more than ``tol``, gets
     a note. The run has then ``stalled``, unless the gain is below about 3e-4 and also slight beside

@@ -30,14 +30,21 @@ def test_among_unlike_steps_a_breach_is_no_more_than_the_error_of_an_image(error
     assert error / 2 <= worst <= 2 * error + 1e-12  # each of the two images is off
 
 
-def survey_with_one_fault(n, fault, later_calls=0, centre=0):
+@pytest.mark.parametrize(("length", "divisor"), [(0.0045, 0.01), (0.0055, 0.011)])
+def test_no_divisor_is_below_a_hundredth_of_the_longest_image(length, divisor):
+    images, normals = np.array([[0], [length], [-1]]), np.array([[length], [0], [0]])
+    worst = coarse_breaches(images, normals, np.ones(3), False)[0]
+    assert worst == pytest.approx(length**2 / divisor)
+
+
+def survey_with_one_fault(n, fault, later_calls=0, centre=0, t=1):
     """Try a unit ball at a v that is 1 outside it. Then one more image is off by the fault."""
     e, offset = np.resize([1, -1], n) / np.sqrt(n), 0
     C = vip.ConvexSet(lambda v: centre + in_disc(v - centre) + offset * e, n)
     survey = Survey(C, centre + e, -e, step=1, tol=1e-6)
     survey.look_at_each_size()
     offset = fault
-    survey.image(survey.v)
+    survey.image(survey.v, t)
     offset = 0
     for _ in range(later_calls):
         survey.image(survey.v)
@@ -45,8 +52,8 @@ def survey_with_one_fault(n, fault, later_calls=0, centre=0):
     return survey
 
 
-@pytest.mark.parametrize(("fault", "counts"), [(2.8e-3, False), (3.2e-3, True)])
-def test_a_breach_counts_from_three_thousandths_of_the_size(fault, counts):
+@pytest.mark.parametrize(("fault", "counts"), [(0.9e-3, False), (1.1e-3, True)])
+def test_a_breach_counts_from_a_thousandth_of_the_size(fault, counts):
     error = survey_with_one_fault(1, fault).error
     assert error == pytest.approx(fault if counts else 0, rel=0.01)
 
@@ -58,3 +65,21 @@ def test_a_breach_is_measured_as_well_far_from_the_origin():
 @pytest.mark.parametrize(("later_calls", "counts"), [(20, True), (21, False)])
 def test_only_the_last_calls_are_kept_if_n_is_large(later_calls, counts):
     assert bool(survey_with_one_fault(100_000, 0.1, later_calls).error) == counts
+
+
+@pytest.mark.parametrize(("t", "counts"), [(1, True), (1.01, False)])
+def test_a_stretched_normal_is_left_out(t, counts):
+    assert bool(survey_with_one_fault(2, 0.1, t=t).error) == counts
+
+
+@pytest.mark.parametrize(
+    ("prox", "fault", "asks"),
+    [(lambda v, t: in_disc(v), 0.5, True), (lambda v, t: in_disc(v), 0, False), (soft, 0.5, False)],
+)
+def test_the_step_is_tried_again_only_if_a_seeming_set_shows_a_breach(prox, fault, asks):
+    survey = Survey(vip.Prox(prox), np.ones(1), -np.ones(1), step=1, tol=1e-6)
+    survey.look_at_each_size()
+    survey.kept.append((survey.v, 1, survey.p - fault))
+    calls = survey.calls
+    survey.compare_all()
+    assert (survey.calls > calls) == asks and bool(survey.error) == bool(fault)

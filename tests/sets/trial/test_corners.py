@@ -94,11 +94,16 @@ def test_clipping_along_the_edges_is_no_projection_onto_a_parallelogram(kind):
 @pytest.mark.parametrize(
     ("second", "n", "seed"),
     [
+        (lambda v, t: v, 5, 20),
         (lambda v, t: v, 5, 77),
         (lambda v, t: v, 5, 103),
         (lambda v, t: v / (1 + t), 3, 15),
         (lambda v, t: v / (1 + t), 3, 90),
         (lambda v, t: v / (1 + t), 3, 141),
+        (lambda v, t: v / (1 + t), 5, 20),
+        (lambda v, t: v / (1 + t), 5, 77),
+        (lambda v, t: v / (1 + t), 5, 103),
+        (shrunk, 5, 20),
         (shrunk, 5, 105),
     ],
 )

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.linalg import norm
 
 from vip._native import Vector
-from vip.sets._trial.directions import across, telling_axes, unit
+from vip.sets._trial.directions import telling_axes, unit
 
 _REPEATS = 8  # calls in which a function may settle on a point
 _SETTLED = 1e-3  # of the margin: a point that moves less than this is left in place
@@ -48,7 +48,7 @@ class Rivals:
         return moves[-1]
 
     def scout(self, seen: list[Vector]) -> list[Vector]:
-        """Return a few images that are apt to lead, if any does."""
+        """Return two images that are apt to lead, if any does."""
         a, b = np.random.default_rng(0).normal(size=(2, self.p.size)) / math.sqrt(self.p.size)
         # If the normal is tilted, one side leads. Rounding hides a short step, a bend a long one.
         near = max(map(self.beside, (a, -a, b / 30, -b / 30)), key=self.lead)
@@ -56,9 +56,7 @@ class Rivals:
         reach = max(np.fmax(norm(u - self.p), 0) for u in seen)
         distant = (u for u in seen if norm(u - self.p) >= reach / 10)
         far = max(distant, key=self.slope, default=self.p)
-        # That may end at the wrong edge of the cone, so come round the other side too.
-        other = self.image(self.p - reach * unit(across(far - self.p, self.normal)))
-        return [near, self.turn(far, reach), self.turn(other, reach)]
+        return [near, self.turn(far, reach)]
 
     def turn(self, u: Vector, reach: float) -> Vector:
         """Turn an image round p a few times towards the normal, while that gains."""

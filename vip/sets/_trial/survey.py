@@ -6,7 +6,7 @@ t ≥ 0, once the step is multiplied by t.
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -24,7 +24,8 @@ _LONGEST = 3.0  # the most by which a normal is stretched
 _DOUBLE, _SINGLE = 1e-12, 1e-6  # what rounding may add in each precision, as a share of a length
 _LIGHT = 0.03  # of the step: the weight of a lighter h
 _RUNG = 5.0  # the ratio between lengths that are tried in turn
-_ROOM = 2_000_000  # the calls that are kept, times n: all of them, unless n is above ten thousand
+_SCATTERED = 32  # random directions: enough to meet any fifth of them 999 times in 1000
+_ROOM = 2_000_000  # the calls that are kept, times n: all of them, until n nears ten thousand
 _FAR, _ACROSS = 1, -1  # the places in a sample of a far point, and of one across the set from p
 
 
@@ -34,7 +35,7 @@ class Sample(NamedTuple):
     images: Matrix
     spread: float  # of the far images, round x
 
-    def excused(self) -> Vector:
+    def inexactness(self) -> Vector:
         """Return how far off an iterative projection may be at each point. The first is v."""
         lengths = np.full(len(self.points), SHARE * min(self.spread, self.size))
         # A long normal makes a breach look small, so less is excused at the answer.
@@ -51,7 +52,7 @@ class Survey:
         self.calls, self.precision = 0, _DOUBLE
         self.samples: list[Sample] = []
         self.kept: deque[tuple[Vector, float, Vector]] = deque(maxlen=1 + _ROOM // x.size)
-        self.seen: list[Vector] = []  # the images of the samples and of stretched normals, but p
+        self.seen: list[Vector] = []  # the images from which a search may start
         self.widest = 0.0  # how far they spread
         self.error = 0.0  # the greatest that is not excused
         self.error_at_p = 0.0  # the greatest that involves p, which is how a prox is refuted
@@ -61,7 +62,9 @@ class Survey:
 
     def image(self, v: Vector, t: float = 1.0) -> Vector:
         """Return the image under t times the step, and keep the call for `compare_all`."""
-        self.kept.append((v, t, p := self.call(v, t)))
+        p = self.call(v, t)
+        if t <= 1:  # a stretched normal stretches an iteration's error too
+            self.kept.append((v, t, p))
         return p
 
     def call(self, v: Vector, t: float) -> Vector:
@@ -85,7 +88,7 @@ class Survey:
 
     def excused(self, sample: Sample) -> Vector:
         """A prox is excused nothing, since a light h is wrong by little and no rival shows it."""
-        return np.zeros(len(sample.points)) if self.mixed else sample.excused()
+        return np.zeros(len(sample.points)) if self.mixed else sample.inexactness()
 
     def look_at_each_size(self) -> None:
         """A fault shows at its own size, so try those of x, of the push and of the unit."""
@@ -96,11 +99,12 @@ class Survey:
                 tried = size
         if not self.samples:
             return
-        self.mixed = self.mixed and self.heeds_the_step(self.pairs())
+        self.tell_prox_from_set(self.pairs())
         self.look_along_the_normal()
         for sample in self.samples:
             self.look_at(sample)
         self.close_in_on_the_origin()
+        self.scatter()
 
     def look_along_the_normal(self) -> None:
         """A composition is flat far out, so shorten the normal until it is well within the set."""
@@ -130,7 +134,7 @@ class Survey:
         for i, t in (_FAR, _shortening(normals[_FAR], spread / 20)), (_ACROSS, _LONGEST):
             errors[i] = np.fmax(errors[i], self.error_by_stretching(points[i], images[i], t))
 
-        self.error_at_p = max(self.error_at_p, errors[0] - sample.excused()[0])
+        self.error_at_p = max(self.error_at_p, errors[0] - sample.inexactness()[0])
         if self.mixed:  # with a light h, the inequality is nearly as strict as a projection's
             light = np.array([self.image(v, _LIGHT) for v in points])
             errors = np.fmax(errors, breaches(light, points - light, images, _LIGHT * normals))
@@ -146,21 +150,23 @@ class Survey:
         errors = breaches(images, normals, images, normals)  # h may be too light to be noticed
         self.record(errors, noise + SHARE * norm(normals, axis=1))
 
-    def compare_all(self) -> None:
-        """Hold the calls so far against one another, and excuse what the widest sample does.
+    def scatter(self) -> None:
+        """At a sharp corner most points have one image, so add far ones in many directions."""
+        rng, reach = np.random.default_rng(1), 3 * self.samples[0].size
+        for _ in range(_SCATTERED):
+            self.seen.append(self.image(self.p + reach * unit(rng.normal(size=self.p.size))))
 
-        At a sharp corner most points have one image, so two that disagree are seldom in one sample.
-        """
+    def compare_all(self) -> None:
+        """Hold the calls so far against one another, and excuse what the widest sample does."""
         points, steps, images = map(np.array, zip(*self.kept, strict=True))
-        excused = max(sample.excused()[_FAR] for sample in self.samples)
-        allowed = CLEAR * (greatest(self.noise(points)) + excused)
+        self.kept = deque(maxlen=0)  # later calls are not compared
+        excused = max(sample.inexactness()[_FAR] for sample in self.samples)
+        allowed = CLEAR * greatest(self.noise(points)) + excused
         chords, normals = images - self.p, points - images
-        errors = coarse_breaches(chords, normals, steps, self.mixed)
-        if self.part._mixed and not self.mixed and greatest(errors) > allowed:
+        if not self.mixed and greatest(coarse_breaches(chords, normals, steps, False)) > allowed:
             # h may be flat on the samples, and rise only where a later call went.
-            self.mixed = self.heeds_the_step([(v, p) for v, t, p in self.kept if t == 1])
-            errors = coarse_breaches(chords, normals, steps, self.mixed)
-        self.record(errors, allowed)
+            self.tell_prox_from_set(zip(points[steps == 1], images[steps == 1], strict=True))
+        self.record(coarse_breaches(chords, normals, steps, self.mixed), allowed)
 
     def record(self, errors: Vector, allowed: Vector | float) -> None:
         self.error = max(self.error, greatest(errors[errors > allowed]))
@@ -172,15 +178,16 @@ class Survey:
         """Tell whether the points of the sample have the same images, taken in the other order."""
         return not any(norm(self.image(v) - p) > leeway for v, p in reversed(self.pairs()))
 
-    def heeds_the_step(self, pairs: list[tuple[Vector, Vector]]) -> bool:
+    def tell_prox_from_set(self, pairs: Iterable[tuple[Vector, Vector]]) -> None:
         """If the step makes no difference beside any image, they all minimise h, as on a set."""
-        for v, p in pairs:
-            t = _shortening(v - p, 100 * self.noise(v))
-            near = p + t * (v - p)
-            short, full = self.image(near, t), self.image(near)
-            if norm(short - full) > self.rounding(v) or np.isnan(short[0]) != np.isnan(full[0]):
-                return True
-        return False
+        self.mixed = self.part._mixed and any(self.heeds_the_step(v, p) for v, p in pairs)
+
+    def heeds_the_step(self, v: Vector, p: Vector) -> bool:
+        t = _shortening(v - p, 100 * self.noise(v))
+        near = p + t * (v - p)
+        short, full = self.image(near, t), self.image(near)
+        one_fails = np.isnan(short[0]) != np.isnan(full[0])
+        return bool(one_fails or norm(short - full) > self.rounding(v))
 
     def sample(self, size: float) -> Sample:
         x, push = self.x, self.push
@@ -201,11 +208,9 @@ class Survey:
         axis = np.copysign(1, push) * (np.arange(x.size) == np.argmax(abs(push * x)))
         extent = min(spread, size)
         second += [x - length * axis for length in (0.5 * extent, 0.7 * extent, 3 * size)]
-        # Few points are sent across the set from p, so come at one such image from the other side.
+        # A long normal hides a composition's fault, so end with a short one across the set from p.
         normal = self.v - self.p
         furthest = np.argmax(np.fmax(norm(across(images - self.p, normal), axis=1), 0))
-        second += [2 * images[furthest] - first[furthest]]
-        # A long normal hides a composition's fault, so end with a short one there.
         second += [images[furthest] + 2 * spread * unit(normal)]
         images = np.array([*images, *map(self.image, second)])
         return Sample(size, np.array([*first, *second]), images, spread)
