@@ -33,8 +33,8 @@ class ConvexSet(FeasibleSet):
     normal much like the answer's own, and there the thousandth is divided by thirty.
 
     Another 32 points lie far out in random directions, and a few look for a better answer. Then the
-    calls so far, or the last ones if n is about 10⁴ or more, are compared with one another, with a
-    thousandth of the greatest length excused.
+    calls so far are compared with one another, and as much is excused as at the greatest length.
+    This leaves out any with a lengthened normal, and the first ones if n is about 10⁴ or more.
 
     At any sign of a fault, the search for a better answer goes on for up to a few hundred points.
     A point that the function leaves in place, and that is better by clearly more than ``tol``, gets

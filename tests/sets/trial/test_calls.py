@@ -54,6 +54,13 @@ def test_a_prox_gets_no_tiny_step_far_from_its_domain(prox):
     assert all(t > 0.01 or norm(v - prox(v, t)) < 0.1 for v, t in calls[1:])
 
 
+def test_the_random_points_lie_beyond_the_greatest_length():
+    calls = []
+    C = vip.ConvexSet(lambda v: calls.append(v.copy()) or np.maximum(v, 0), 3)
+    result = nearest([10, -100, 0], C, method=unit_steps)  # the lengths are 100, 10 and 1
+    assert np.isclose(norm(calls - result.x, axis=1), 300).sum() >= 32
+
+
 def test_a_function_with_a_memory_is_left_at_the_answer():
     calls, target = [], [0.8, 0.6, 0.5]
     nearest(target, vip.ConvexSet(lambda v: calls.append(v.copy()) or onto_simplex(v), 3))

@@ -67,8 +67,8 @@ def test_only_the_last_calls_are_kept_if_n_is_large(later_calls, counts):
     assert bool(survey_with_one_fault(100_000, 0.1, later_calls).error) == counts
 
 
-@pytest.mark.parametrize(("t", "counts"), [(1, True), (1.01, False)])
-def test_a_stretched_normal_is_left_out(t, counts):
+@pytest.mark.parametrize(("t", "counts"), [(0.5, True), (1, True), (1.01, False)])
+def test_only_a_lengthened_normal_is_left_out(t, counts):
     assert bool(survey_with_one_fault(2, 0.1, t=t).error) == counts
 
 

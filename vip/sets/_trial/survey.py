@@ -53,7 +53,7 @@ class Survey:
         self.samples: list[Sample] = []
         self.kept: deque[tuple[Vector, float, Vector]] = deque(maxlen=1 + _ROOM // x.size)
         self.seen: list[Vector] = []  # the images from which a search may start
-        self.widest = 0.0  # how far they spread
+        self.widest = 0.0  # the greatest spread of a sample
         self.error = 0.0  # the greatest that is not excused
         self.error_at_p = 0.0  # the greatest that involves p, which is how a prox is refuted
         self.error_if_longest = math.nan  # that which the longest normal at p shows
