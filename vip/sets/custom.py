@@ -32,9 +32,10 @@ class ConvexSet(FeasibleSet):
     points on the way to the origin, and on the normal at the answer. One of the latter has a
     normal much like the answer's own, and there the thousandth is divided by thirty.
 
-    Another 32 points lie far out in random directions, and a few look for a better answer. Then the
-    calls so far are compared with one another, and as much is excused as at the greatest length.
-    This leaves out any with a lengthened normal, and the first ones if n is about 10⁴ or more.
+    Another 32 pairs of points lie far out in random directions, and a few points look for a better
+    answer. Then the calls so far are compared with one another, and as much is excused as at the
+    greatest length. This leaves out any with a lengthened normal, and the first ones if n is about
+    10⁴ or more.
 
     At any sign of a fault, the search for a better answer goes on for up to a few hundred points.
     A point that the function leaves in place, and that is better by clearly more than ``tol``, gets
@@ -49,8 +50,8 @@ class ConvexSet(FeasibleSet):
     1 + ‖x‖ and the longest normal gives nearly the same answer.
 
     These calls count in ``nproj`` but not in ``work``, and an exception in one is not raised. To
-    pass them proves nothing: a fault can go unseen, above all if it is local, if n is large, or if
-    the answer is at a sharp corner.
+    pass them proves nothing: a fault can go unseen, above all if it is local, if it touches only a
+    few of some hundred entries, or if the answer is at a sharp corner.
 
     Examples
     --------

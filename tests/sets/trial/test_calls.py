@@ -73,11 +73,11 @@ def test_a_true_prox_starts_no_search(weight):
     C = vip.Prox(lambda v, t: calls.append(v) or soft(v, weight * t))
     result = nearest(target, C, method=unit_steps)
     along_axes = sum(np.count_nonzero(a != b) <= 2 for a, b in pairwise(calls))
-    assert result.success and len(calls) < 170 and along_axes < 40  # a search tries 50 axes
+    assert result.success and len(calls) < 202 and along_axes < 40  # a search tries 50 axes
 
 
 def test_the_search_has_a_cost_that_does_not_grow_with_n():
     target = np.random.default_rng(0).normal(size=5000)
     C = vip.ConvexSet(lambda v: v / max(1, norm(v, 4)), 5000)
     result = nearest(target, C, method=unit_steps)
-    assert result.status == "stalled" and result.nproj < 304
+    assert result.status == "stalled" and result.nproj < 336

@@ -154,7 +154,10 @@ class Survey:
         """At a sharp corner most points have one image, so add far ones in many directions."""
         rng, reach = np.random.default_rng(1), 3 * self.samples[0].size
         for _ in range(_SCATTERED):
-            self.seen.append(self.image(self.p + reach * unit(rng.normal(size=self.p.size))))
+            v = self.p + reach * unit(rng.normal(size=self.p.size))
+            self.seen.append(far := self.image(v))
+            # Unlike faces drown a fault in a few entries, so try another point over this face.
+            self.image(v + (far - self.p))
 
     def compare_all(self) -> None:
         """Hold the calls so far against one another, and excuse what the widest sample does."""
