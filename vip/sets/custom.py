@@ -19,7 +19,8 @@ class ConvexSet(FeasibleSet):
     project : callable
         Maps a vector of shape (n,) to the nearest point of the set in the Euclidean norm. It may
         be plain or ``@numba.njit``. The residual is only as true as this function, so ask for no
-        smaller ``tol`` than its accuracy.
+        smaller ``tol`` than its accuracy. It is also tried far from the iterates, where rounding
+        can keep an iteration from meeting its stopping test, so give any loop a limit.
     n : int
         The dimension.
 
@@ -51,7 +52,7 @@ class ConvexSet(FeasibleSet):
 
     These calls count in ``nproj`` but not in ``work``, and an exception in one is not raised. To
     pass them proves nothing: a fault can go unseen, above all if it is local, if it touches only a
-    few of some hundred entries, or if the answer is at a sharp corner.
+    few of very many entries, or if the answer is at a sharp corner.
 
     Examples
     --------

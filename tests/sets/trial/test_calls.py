@@ -17,6 +17,7 @@ from tests.sets.trial.functions import (
     soft,
     unit_steps,
 )
+from vip.sets._trial.survey import Survey
 
 pytestmark = pytest.mark.quick
 
@@ -59,6 +60,16 @@ def test_the_random_points_lie_beyond_the_greatest_length():
     C = vip.ConvexSet(lambda v: calls.append(v.copy()) or np.maximum(v, 0), 3)
     result = nearest([10, -100, 0], C, method=unit_steps)  # the lengths are 100, 10 and 1
     assert np.isclose(norm(calls - result.x, axis=1), 300).sum() >= 32
+
+
+def test_the_second_point_of_a_pair_lies_no_further_out():
+    calls, x = [], np.array([100.0, 0])
+    C = vip.ConvexSet(lambda v: calls.append(v) or np.maximum(v, 0), 2)
+    survey = Survey(C, x, np.array([0, 1.0]), step=1, tol=1e-6)
+    survey.samples.append(survey.sample(100))
+    calls.clear()
+    survey.scatter()
+    assert norm(calls - x, axis=1).max() == pytest.approx(300)
 
 
 def test_a_function_with_a_memory_is_left_at_the_answer():

@@ -76,7 +76,7 @@ def test_a_running_minimum_is_exposed_where_only_a_block_of_entries_can_gain():
     assert result.x[1] == 0 and result.status == "stalled"
 
 
-@pytest.mark.parametrize("n", [20, 50, 100])
+@pytest.mark.parametrize("n", [20, 100, 200])
 def test_a_fault_in_two_of_many_entries_is_exposed(n):
     def capped(v):  # meant for x ≥ 0 with x₁ ≤ x₀
         return np.maximum(np.r_[v[0], min(v[:2]), v[2:]], 0)

@@ -156,8 +156,9 @@ class Survey:
         for _ in range(_SCATTERED):
             v = self.p + reach * unit(rng.normal(size=self.p.size))
             self.seen.append(far := self.image(v))
-            # Unlike faces drown a fault in a few entries, so try another point over this face.
-            self.image(v + (far - self.p))
+            # Images on two faces differ in many entries, which hides a fault in a few. So try the
+            # same normal again, nearer to p: further out, rounding may keep a loop from ending.
+            self.image(v - (far - self.p) / 2)
 
     def compare_all(self) -> None:
         """Hold the calls so far against one another, and excuse what the widest sample does."""
