@@ -167,10 +167,12 @@ class Survey:
         excused = max(sample.inexactness()[_FAR] for sample in self.samples)
         allowed = CLEAR * greatest(self.noise(points)) + excused
         chords, normals = images - self.p, points - images
-        if not self.mixed and greatest(coarse_breaches(chords, normals, steps, False)) > allowed:
+        errors = coarse_breaches(chords, normals, steps, self.mixed)
+        if not self.mixed and greatest(errors) > allowed:
             # h may be flat on the samples, and rise only where a later call went.
             self.tell_prox_from_set(zip(points[steps == 1], images[steps == 1], strict=True))
-        self.record(coarse_breaches(chords, normals, steps, self.mixed), allowed)
+            errors = coarse_breaches(chords, normals, steps, self.mixed)
+        self.record(errors, allowed)
 
     def record(self, errors: Vector, allowed: Vector | float) -> None:
         self.error = max(self.error, greatest(errors[errors > allowed]))
