@@ -1,5 +1,6 @@
 """What only a separate process can show: imports, the disk cache and signals."""
 
+import math
 import shutil
 import signal
 import subprocess
@@ -136,3 +137,14 @@ def test_results_do_not_depend_on_the_order_of_compiling(tmp_path):
         for order in ([0, 1], [1, 0])
     )
     assert first == second
+
+
+def test_operators_that_differ_only_in_a_constant_share_a_disk_cache(tmp_path):
+    # The second process loads one operator and compiles the other, and the third loads both.
+    for weights in [0], [0, 8], [0, 8]:
+        values = python(
+            "import numpy as np; from vip.paper import example_4_2\n"
+            f"print([float(example_4_2(rho).F(np.full(5, 3.0))[0]) for rho in {weights}])",
+            NUMBA_CACHE_DIR=str(tmp_path),
+        )
+    assert values[1] - values[0] == pytest.approx(8 * math.atan(1))

@@ -58,7 +58,6 @@ def kojima_shindo(x: Vector) -> Vector:
 def arctan_operator(rho: float) -> Operator:
     """Return the operator of Example 4.2, Mx + rho arctan(x - 2) + q."""
 
-    @cached_jit()
     def arctan(x: Vector) -> Vector:
         if len(x) != 5:
             raise ValueError("x must have 5 entries in Example 4.2")
@@ -70,7 +69,9 @@ def arctan_operator(rho: float) -> Operator:
             out[i] = total
         return out
 
-    return arctan
+    # Numba tells machine code apart by name and by a count that each process starts afresh.
+    arctan.__qualname__ += f"_{rho!r}".replace(".", "_")
+    return cached_jit()(arctan)
 
 
 @cached_jit(inline="always")
