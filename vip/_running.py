@@ -1,5 +1,6 @@
 """Run a method on a problem whose arguments have been checked."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -62,6 +63,7 @@ def run_method(F: Any, C: FeasibleSet, x: Vector, options: Options) -> Result:
         observer = Observer(method, tol, options.callback, options.trace, options.progress)
         run.observer = observer
 
+    began = time.monotonic_ns()
     Fx, limited = np.empty(n), timed_run.set(run) if run.deadline else None
     try:
         started = drive(run, x, Fx, np.empty(method._vectors * n + 4096))
@@ -96,7 +98,7 @@ def run_method(F: Any, C: FeasibleSet, x: Vector, options: Options) -> Result:
     if run.fades and status == CONVERGED:
         result.notes += (_FADES,)
     if not C._shareable and (status in (CONVERGED, STALLED, NOT_FINITE) or run.nproj > _LONG):
-        try_users_functions(C, run, result)
+        try_users_functions(C, run, result, began)
     if jacobian and jacobian.why_unused:
         result.notes += (f"jac was not used: {jacobian.why_unused}.",)
     return result

@@ -21,10 +21,13 @@ def heed_time() -> None:
 
 
 def patiently(size: int, call: Callable[[], _T]) -> _T:
-    """Make a call that releases the GIL. If it is abandoned, it ends in the background."""
+    """Make a call that releases the GIL, in the background if it is on much data."""
     heed_time()
-    if size < LEAST_THREADED:
-        return call()
+    return call() if size < LEAST_THREADED else in_background(call)
+
+
+def in_background(call: Callable[[], _T]) -> _T:
+    """Wait for a call in another thread. If the wait is interrupted, the call goes on there."""
     outcome: Future[_T] = Future()
 
     def work() -> None:

@@ -32,6 +32,12 @@ def is_jitted(function: Any) -> bool:
     return _DISPATCHER in type(function).__mro__  # quicker than isinstance on an abstract class
 
 
+def gives_single(function: Any) -> bool:
+    """Tell whether a jitted function has been compiled to return entries in single precision."""
+    results = (signature.return_type for signature in function.nopython_signatures)
+    return any(getattr(result, "dtype", None) == types.float32 for result in results)
+
+
 def machine_code(function: Any) -> Routine | None:
     """Return a jitted function as a map from Vector to Vector, or None if it is not one.
 

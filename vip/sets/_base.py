@@ -73,6 +73,11 @@ class FeasibleSet(Frozen, ABC):
         """Bind a kernel ``(data, v: Vector, step: float)``. Only a ``_mixed`` set needs its own."""
         return bind(_ignore_step, projection=self._projection())
 
+    @property
+    def _jitted(self) -> bool:
+        """Tell whether ``_image`` runs the user's compiled code, without the GIL."""
+        return False
+
     def _users_parts(self, n: int) -> list[tuple["FeasibleSet", int, int]]:
         """List the parts whose ``_image(v, step)`` is the user's, each with its stretch of x."""
         return []

@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from vip._engine.checks import integer
 from vip._engine.functions import function_routine
 from vip._native import Routine, Vector, bind, invoke_for_number, kernel, struct
+from vip._native.jitted import gives_single, is_jitted
 from vip.sets._base import FeasibleSet
 
 
@@ -19,40 +21,37 @@ class ConvexSet(FeasibleSet):
     project : callable
         Maps a vector of shape (n,) to the nearest point of the set in the Euclidean norm. It may
         be plain or ``@numba.njit``. The residual is only as true as this function, so ask for no
-        smaller ``tol`` than its accuracy. It is also tried far from the iterates, where rounding
-        can keep an iteration from meeting its stopping test, so give any loop a limit.
+        smaller ``tol`` than its accuracy. Give any loop in it a limit.
     n : int
         The dimension.
 
     Notes
     -----
-    After a success, or a long run in vain, `solve` tries the function at about fifteen points for
-    each of up to three lengths above ``tol``: that of x, that of the step along F, and 1. If they
-    show it to be off by clearly more than ``tol``, the rounding of its dtype and a thousandth of
-    that length (less on a small set, or under a long step), the message says so. It also tries
-    points on the way to the origin, and on the normal at the answer. One of the latter has a
-    normal much like the answer's own, and there the thousandth is divided by thirty.
+    After a success, or a long run in vain, `solve` tries the function at about two hundred points,
+    and at a few hundred more if there is a sign of a fault. They lie round x, as far out as a few
+    times the longest of x, the step along F and 1. These calls count in ``nproj`` but not in
+    ``work``, and an exception in one is not raised.
 
-    Another 32 pairs of points lie far out in random directions, and a few points look for a better
-    answer. Then the calls so far are compared with one another, and as much is excused as at the
-    greatest length. This leaves out any with a lengthened normal, and the first ones if n is about
-    10⁴ or more.
+    **A note** in the message says that some value is off by clearly more than ``tol`` and the
+    rounding of its dtype. Most tests also excuse a thousandth of the length that they try.
 
-    At any sign of a fault, the search for a better answer goes on for up to a few hundred points.
-    A point that the function leaves in place, and that is better by clearly more than ``tol``, gets
-    a note. The run has then ``stalled``, unless the gain is below about 3e-4 and also slight beside
-    the set. The run keeps its success, with the note, in two more cases. The gain may come from the
-    function's own tolerance for feasibility: just further out, the values jump back by at most a
-    twentieth of the set's size, or a thousandth of 1 + ‖x‖. Or the values clearly depend on earlier
-    calls, as with a warm start and few sweeps, which the trial may itself have spoilt.
+    **The run has stalled** if the fault is shown to spoil the answer by more than about 3e-4, or by
+    less on a small set. That is so if the function leaves a better point in place, or moves its own
+    answer. But three kinds of function keep their success, with the note:
 
-    The run also stalls if a faulty function moves its own answer. An interior-point solver moves it
-    a little, so the run keeps its success, with the note, if the move is below a thousandth of
-    1 + ‖x‖ and the longest normal gives nearly the same answer.
+    - one with a tolerance for feasibility, of up to a twentieth of the set or a thousandth of
+      1 + ‖x‖;
+    - an interior-point solver, which moves its answer by less than that thousandth, but gives it
+      again from far outside;
+    - one whose values depend on earlier calls, as with a warm start that the trial may have spoilt.
 
-    These calls count in ``nproj`` but not in ``work``, and an exception in one is not raised. To
-    pass them proves nothing: a fault can go unseen, above all if it is local, if it touches only a
-    few of very many entries, or if the answer is at a sharp corner.
+    **A call that does not return** is interrupted once it has taken five seconds longer than the
+    whole run, and a note says that the function is not checked. A loop may end at every iterate,
+    but not further out, where rounding is coarser. A jitted function is left running instead. If a
+    plain function calls compiled code that never returns, nothing can interrupt it.
+
+    To pass the trial proves nothing. A fault can go unseen if it is slight, or if the function is
+    wrong on only a small share of the points round x.
 
     Examples
     --------
@@ -77,8 +76,15 @@ class ConvexSet(FeasibleSet):
     def _bind_projection(self) -> Routine:
         return bind(_project, function=function_routine("project", self._function, self.n))
 
+    @property
+    def _jitted(self) -> bool:
+        return is_jitted(self._function)
+
     def _image(self, v: Vector, step: float) -> ArrayLike:
-        return self._function(v)
+        if not self._jitted:
+            return self._function(v)
+        # `project` releases the GIL, so that a call can be abandoned. But it gives doubles.
+        return self.project(v).astype(np.float32 if gives_single(self._function) else float)
 
     def _users_parts(self, n: int) -> list[tuple[FeasibleSet, int, int]]:
         return [(self, 0, n)]

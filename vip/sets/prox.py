@@ -40,20 +40,14 @@ class Prox(FeasibleSet):
     Notes
     -----
     The function is tried as that of a `ConvexSet` is, and if h seems to be that of a set, it gets
-    the set's verdict. For any other h, a better point can be shown only where h is least. So,
-    unlike a set, it is not excused a thousandth of each length: an error that is clearly above
-    ``tol`` and the rounding of the dtype gets a note. With p the image of v, a prox also sends
-    p + t(v − p) to p, if the step is multiplied by t. At the answer this is tried for several
-    t ≤ 3. The points on the way to the origin are excused a thousandth of ‖v − p‖, and the
-    comparison of all calls as much as on a set. By themselves, these two give at most a note.
+    the set's verdict. For any other h, a better point can seldom be shown, so less is excused. The
+    run has ``stalled`` if the value at the answer is shown to be off by more than about 3e-4, or by
+    less if x is small. One test is that if v is sent to p, so is p + t(v − p), once the step is
+    multiplied by t. A jitted prox cannot be interrupted or left running, so its loops need a limit.
 
-    The run has ``stalled`` if the points on the normal, those at each length or a loop show p to be
-    off by more than about 3e-4, or by less if x or the spread of the images is small. Unless a loop
-    shows it, an error below both a thousandth of 1 + ‖x‖ and a tenth of that spread gets only the
-    note, if the longest normal gives nearly p again. Keep the function's errors below ``tol``. They
-    include its tolerance for feasibility, and its rounding at any data of its own. PyProximal's
-    ``L1Ball`` bisects to 1e-5 by default and may get a note, so give it an ``xtol`` well below
-    ``tol``.
+    Keep the function's errors below ``tol``. They include its tolerance for feasibility, and its
+    rounding at any data of its own. PyProximal's ``L1Ball`` bisects to 1e-5 by default and may get
+    a note, so give it an ``xtol`` well below ``tol``.
 
     Examples
     --------

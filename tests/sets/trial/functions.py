@@ -7,7 +7,7 @@ from scipy.optimize import brentq, isotonic_regression
 
 import vip
 
-TRIAL_CALLS = 103  # what the trial of a true projection costs, with data of about the size 1
+TRIAL_CALLS = 167  # what the trial of a true projection costs, with data of about the size 1
 onto_simplex, onto_4_simplex = vip.Simplex(3).project, vip.Simplex(4).project
 
 

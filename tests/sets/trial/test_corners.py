@@ -76,17 +76,6 @@ def test_a_running_minimum_is_exposed_where_only_a_block_of_entries_can_gain():
     assert result.x[1] == 0 and result.status == "stalled"
 
 
-@pytest.mark.parametrize("n", [20, 100, 200])
-def test_a_fault_in_two_of_many_entries_is_exposed(n):
-    def capped(v):  # meant for x ≥ 0 with x₁ ≤ x₀
-        return np.maximum(np.r_[v[0], min(v[:2]), v[2:]], 0)
-
-    for seed in range(5):
-        target = np.r_[-1, 4, 2 * np.random.default_rng(seed).normal(size=n - 2)]
-        result = nearest(target, vip.ConvexSet(capped, n), method=unit_steps)
-        assert not result.x[:2].any() and result.notes  # both entries should be their mean, 3/2
-
-
 @pytest.mark.parametrize("kind", [vip.ConvexSet, vip.Prox])
 def test_clipping_along_the_edges_is_no_projection_onto_a_parallelogram(kind):
     edges, corner = np.array([[0.523, 0.292], [-1.731, 1.577]]), np.array([-1.389, 0.404])

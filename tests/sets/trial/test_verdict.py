@@ -250,11 +250,17 @@ def test_how_round_an_ellipsoid_must_be_for_rescaling_to_pass(kind, longest, not
 
 
 @pytest.mark.parametrize(
-    ("scale", "noted", "stands"), [(2e-5, False, True), (2e-3, True, True), (0.1, True, False)]
+    ("skew", "scale", "noted", "stands"),
+    [
+        (1e-6, 1, False, True),
+        (0.2, 2e-5, True, True),
+        (0.2, 2e-3, True, True),
+        (0.2, 0.1, True, False),
+    ],
 )
-def test_how_far_a_prox_may_be_from_a_gradient(scale, noted, stands):
+def test_how_far_a_prox_may_be_from_a_gradient(skew, scale, noted, stands):
     # The matrix is not symmetric, so this is monotone but the prox of nothing.
-    A = np.array([[1, 0.2], [-0.2, 1]])
+    A = np.array([[1, skew], [-skew, 1]])
     C = vip.Prox(lambda v, t: np.linalg.solve(np.eye(2) + t * A, v))
     result = nearest([3 * scale, scale], C)
     assert bool(result.notes) == noted and result.success == stands

@@ -1,58 +1,72 @@
 """Try the user's projection or prox, and judge whether the answer can be trusted.
 
-A `Survey` of a few points may show that some image is off. That image may be one that the answer
-does not rest on: an iterative projection is often exact near the set and poor far away. So the
-answer on a set is refuted only by a better point, which `Rivals` looks for. That search, and the
-twist of a prox, also find faults that are too smooth for the survey.
+A `Survey` of a few points, or a `scatter` of more, may show that some image is off. That image may
+be one that the answer does not rest on: an iterative projection is often exact near the set and
+poor far away. So the answer on a set is refuted only by a better point, which `Rivals` looks for.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.linalg import norm
 
+from vip._engine.waiting import in_background
 from vip._native import Vector
 from vip.sets._base import FeasibleSet
 from vip.sets._trial.rivals import Rivals
+from vip.sets._trial.scatter import scatter
 from vip.sets._trial.survey import CLEAR, SHARE, Survey
-from vip.sets._trial.twist import error_by_twist
+from vip.sets._trial.twist import Patch
+from vip.sets._trial.watchdog import Overdue, Watchdog
 
 _LENGTH = 1e-4  # an answer stands if it is right to this length, and to SHARE of the set
 
 
 class Findings(NamedTuple):
     calls: int
-    error: float = 0.0  # a length by which some image is off, if it is more than may be excused
-    refutes: bool = False  # the residual at x cannot be trusted
-    mixed: bool = False  # the function with that error is a prox
+    error: float  # a length by which some image is off, if it is more than may be excused
+    refutes: bool  # the residual at x cannot be trusted
+    mixed: bool  # the function with that error is a prox
+    overdue: bool  # a call did not return, and that ended the trial of its function
 
 
-def try_out(C: FeasibleSet, x: Vector, Fx: Vector, step: float, tol: float) -> Findings:
+def try_out(
+    C: FeasibleSet, x: Vector, Fx: Vector, step: float, tol: float, patience: float
+) -> Findings:
     """Try each of the user's functions in C round x. The calls count as those of a product do."""
-    with np.errstate(all="ignore"):
-        found = [
-            _try_one(Survey(part, x[a:b], step * Fx[a:b], step, tol))
-            for part, a, b in C._users_parts(x.size)
-        ]
+    found = []
+    for part, a, b in C._users_parts(x.size):
+        watchdog = Watchdog(patience)
+        survey = Survey(part, x[a:b], step * Fx[a:b], step, tol, watchdog)
+        trial = partial(_try_one, survey)
+        try:
+            # Compiled code cannot be interrupted, but it can be left behind.
+            error, refutes = watchdog.run(partial(in_background, trial) if part._jitted else trial)
+            found.append(Findings(survey.calls, error, refutes, part._mixed, overdue=False))
+        except Overdue:
+            found.append(Findings(survey.calls, survey.error, False, part._mixed, overdue=True))
     worst = max(found, key=lambda each: (each.refutes, each.error))
-    return worst._replace(calls=max(each.calls for each in found))
+    calls, overdue = max(each.calls for each in found), any(each.overdue for each in found)
+    return worst._replace(calls=calls, overdue=overdue)
 
 
-def _try_one(survey: Survey) -> Findings:
-    survey.look_at_each_size()
-    error, refutes = _judge(survey) if survey.samples else (0.0, False)
-    # The trial itself may have spoilt a warm start, and then no image after p is evidence.
-    refutes = refutes and survey.is_repeatable(_margin(survey, survey.widest))
-    survey.image(survey.v)  # a function with a memory is left at the answer
-    return Findings(survey.calls, error, refutes, survey.part._mixed)
+def _try_one(survey: Survey) -> tuple[float, bool]:
+    with np.errstate(all="ignore"):
+        survey.look_at_each_size()
+        error, refutes = _judge(survey) if survey.samples else (0.0, False)
+        # The trial itself may have spoilt a warm start, and then no image after p is evidence.
+        refutes = refutes and survey.is_repeatable(_margin(survey, survey.widest))
+        survey.image(survey.v)  # a function with a memory is left at the answer
+    return error, refutes
 
 
 def _judge(survey: Survey) -> tuple[float, bool]:
     """Return the greatest clear error, and whether p is shown to be off by too much."""
     v, margin, twist = survey.v, _margin(survey, survey.widest), 0.0
     rivals = Rivals(survey.image, survey.p, v - survey.p, margin, survey.widest)
+    scatter(survey)
     scouts = rivals.scout(survey.seen)
-    survey.compare_all()
     if survey.mixed:  # a prox may have no rival to show, so the survey's error at p counts
         # The domain of h is seldom bounded, so x stands in for its size.
         own_margin = _margin(survey, min(survey.widest, float(norm(survey.x))))
@@ -61,9 +75,13 @@ def _judge(survey: Survey) -> tuple[float, bool]:
         excused = error <= survey.widest / 10 and _is_poor_only_at_edge(survey, error, own_margin)
         if survey.error and error > own_margin and not excused:
             return survey.error, True
-        twist = error_by_twist(survey.image, v, survey.p, survey.rounding(v))
+        patch = Patch(survey.image, v, survey.p, survey.rounding(v))
+        twist = patch.error_along_the_normal(float(norm(v - survey.p)))
         if twist > margin:
             return max(survey.error, twist), True
+        if not survey.error:  # a light h has a short normal, and twists only over a longer way
+            wide = patch.error_along_the_normal(survey.samples[0].size)
+            survey.record(wide, CLEAR * survey.noise(v))
     lead, refutes = _challenge(survey, rivals, scouts)
     at_p = max(twist, lead)
     is_clear = at_p > min(margin, CLEAR * survey.noise(v))

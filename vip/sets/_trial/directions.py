@@ -1,4 +1,4 @@
-"""Directions along which a trial moves."""
+"""Directions along which a trial moves, and lengths by which it does."""
 
 from collections.abc import Iterator
 
@@ -8,6 +8,7 @@ from numpy.linalg import norm
 from vip._native import Matrix, Vector
 
 _AXES = 50  # each costs a call or two
+RUNG = 5.0  # the ratio between lengths that are tried in turn
 
 
 def telling_axes(normal: Vector) -> Iterator[tuple[int, Vector]]:
@@ -23,3 +24,9 @@ def across(vectors: Vector | Matrix, normal: Vector) -> Vector | Matrix:
 
 def unit(v: Vector) -> Vector:
     return v / norm(v)
+
+
+def rungs(top: float, bottom: float) -> Iterator[float]:
+    while top > bottom:
+        yield top
+        top /= RUNG

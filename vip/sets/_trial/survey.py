@@ -5,17 +5,17 @@ t ≥ 0, once the step is multiplied by t.
 """
 
 import math
-from collections import deque
-from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.linalg import norm
 
 from vip._native import Matrix, Vector
-from vip.sets._trial.breaches import breaches, coarse_breaches, greatest
-from vip.sets._trial.directions import across, unit
+from vip.sets._trial.breaches import breaches, greatest
+from vip.sets._trial.directions import RUNG, across, rungs, unit
+from vip.sets._trial.watchdog import Watchdog
 
 SHARE = 1e-3  # of a trial's size: the most by which an iterative function may be off, unremarked
 _AT_THE_ANSWER = 1 / 30  # of that: what is excused on a normal much like the answer's own
@@ -23,9 +23,6 @@ CLEAR = 3.0  # an error counts once it is so many times what is allowed
 _LONGEST = 3.0  # the most by which a normal is stretched
 _DOUBLE, _SINGLE = 1e-12, 1e-6  # what rounding may add in each precision, as a share of a length
 _LIGHT = 0.03  # of the step: the weight of a lighter h
-_RUNG = 5.0  # the ratio between lengths that are tried in turn
-_SCATTERED = 32  # random directions: enough to meet any fifth of them 999 times in 1000
-_ROOM = 2_000_000  # the calls that are kept, times n: all of them, until n nears ten thousand
 _FAR, _ACROSS = 1, -1  # the places in a sample of a far point, and of one across the set from p
 
 
@@ -46,33 +43,28 @@ class Sample(NamedTuple):
 class Survey:
     """One function, round the point v = x − push that the residual rests on."""
 
-    def __init__(self, part: Any, x: Vector, push: Vector, step: float, tol: float) -> None:
-        self.part, self.x, self.push, self.step, self.tol = part, x, push, step, tol
+    def __init__(
+        self, part: Any, x: Vector, push: Vector, step: float, tol: float, watchdog: Watchdog
+    ) -> None:
+        self.function = partial(watchdog.call, part._image)
+        self.x, self.push, self.step, self.tol = x, push, step, tol
         self.mixed: bool = part._mixed  # until it turns out to be a projection
         self.calls, self.precision = 0, _DOUBLE
         self.samples: list[Sample] = []
-        self.kept: deque[tuple[Vector, float, Vector]] = deque(maxlen=1 + _ROOM // x.size)
         self.seen: list[Vector] = []  # the images from which a search may start
         self.widest = 0.0  # the greatest spread of a sample
         self.error = 0.0  # the greatest that is not excused
         self.error_at_p = 0.0  # the greatest that involves p, which is how a prox is refuted
         self.error_if_longest = math.nan  # that which the longest normal at p shows
         self.v = x - push
-        self.p = self.image(self.v)  # before other points disturb a warm start
+        self.p = x  # until the first call gives the image of v
 
     def image(self, v: Vector, t: float = 1.0) -> Vector:
-        """Return the image under t times the step, and keep the call for `compare_all`."""
-        p = self.call(v, t)
-        if t <= 1:  # a stretched normal stretches an iteration's error too
-            self.kept.append((v, t, p))
-        return p
-
-    def call(self, v: Vector, t: float) -> Vector:
-        """Return NaN in place of a failure: the run did not need this point."""
+        """Return the image under t times the step, or NaN: the run did not need this point."""
         if math.isfinite(v @ v):
             self.calls += 1
             with suppress(Exception):
-                p = np.asarray(self.part._image(v.copy(), float(t * self.step)))
+                p = np.asarray(self.function(v.copy(), float(t * self.step)))
                 if p.dtype == np.float32:
                     self.precision = _SINGLE
                 p = p.astype(float).reshape(v.shape)
@@ -92,6 +84,7 @@ class Survey:
 
     def look_at_each_size(self) -> None:
         """A fault shows at its own size, so try those of x, of the push and of the unit."""
+        self.p = self.image(self.v)  # before other points disturb a warm start
         tried = math.inf
         for size in sorted([1.0, float(norm(self.x)), float(norm(self.push))], reverse=True):
             if self.tol < size < tried / 3:
@@ -99,12 +92,12 @@ class Survey:
                 tried = size
         if not self.samples:
             return
-        self.tell_prox_from_set(self.pairs())
+        # If the step makes no difference beside any image, they all minimise h, as on a set.
+        self.mixed = self.mixed and any(self.heeds_the_step(v, p) for v, p in self.pairs())
         self.look_along_the_normal()
         for sample in self.samples:
             self.look_at(sample)
         self.close_in_on_the_origin()
-        self.scatter()
 
     def look_along_the_normal(self) -> None:
         """A composition is flat far out, so shorten the normal until it is well within the set."""
@@ -112,7 +105,7 @@ class Survey:
         # A prox may send every point to x, and then the spread is no guide.
         within = 0.0 if self.mixed else self.samples[-1].spread / 20
         least = _shortening(v - p, max(within, 100 * self.noise(v)))
-        stretches = np.array([*_rungs(_LONGEST, least), least])
+        stretches = np.array([*rungs(_LONGEST, least), least])
         errors = np.array([self.error_by_stretching(v, p, t) for t in stretches])
         self.error_if_longest, self.error_at_p = errors[0], greatest(errors)
         excused = np.full_like(errors, self.excused(self.samples[-1])[0])
@@ -143,39 +136,16 @@ class Survey:
     def close_in_on_the_origin(self) -> None:
         """A low threshold is wrong only near its kink or jump, and these are mostly round 0."""
         noise = CLEAR * self.noise(self.v)  # the function rounds at the size of its data, even at 0
-        shares = [1.0, *_rungs(1 / _RUNG, noise / norm(self.v))]
+        shares = [1.0, *rungs(1 / RUNG, noise / norm(self.v))]
         points = np.outer([*shares, -shares[-1]], self.v)
         images = np.array([self.p, *map(self.image, points[1:])])
         normals = points - images
         errors = breaches(images, normals, images, normals)  # h may be too light to be noticed
         self.record(errors, noise + SHARE * norm(normals, axis=1))
 
-    def scatter(self) -> None:
-        """At a sharp corner most points have one image, so add far ones in many directions."""
-        rng, reach = np.random.default_rng(1), 3 * self.samples[0].size
-        for _ in range(_SCATTERED):
-            v = self.p + reach * unit(rng.normal(size=self.p.size))
-            self.seen.append(far := self.image(v))
-            # Images on two faces differ in many entries, which hides a fault in a few. So try the
-            # same normal again, nearer to p: further out, rounding may keep a loop from ending.
-            self.image(v - (far - self.p) / 2)
-
-    def compare_all(self) -> None:
-        """Hold the calls so far against one another, and excuse what the widest sample does."""
-        points, steps, images = map(np.array, zip(*self.kept, strict=True))
-        self.kept = deque(maxlen=0)  # later calls are not compared
-        excused = max(sample.inexactness()[_FAR] for sample in self.samples)
-        allowed = CLEAR * greatest(self.noise(points)) + excused
-        chords, normals = images - self.p, points - images
-        errors = coarse_breaches(chords, normals, steps, self.mixed)
-        if not self.mixed and greatest(errors) > allowed:
-            # h may be flat on the samples, and rise only where a later call went.
-            self.tell_prox_from_set(zip(points[steps == 1], images[steps == 1], strict=True))
-            errors = coarse_breaches(chords, normals, steps, self.mixed)
-        self.record(errors, allowed)
-
-    def record(self, errors: Vector, allowed: Vector | float) -> None:
-        self.error = max(self.error, greatest(errors[errors > allowed]))
+    def record(self, errors: Any, allowed: Any) -> None:
+        """Keep the greatest of one or more errors, of those that are more than is allowed."""
+        self.error = max(self.error, greatest(np.extract(errors > allowed, errors)))
 
     def pairs(self) -> list[tuple[Vector, Vector]]:
         return [pair for s in self.samples for pair in zip(s.points, s.images, strict=True)]
@@ -183,10 +153,6 @@ class Survey:
     def is_repeatable(self, leeway: float) -> bool:
         """Tell whether the points of the sample have the same images, taken in the other order."""
         return not any(norm(self.image(v) - p) > leeway for v, p in reversed(self.pairs()))
-
-    def tell_prox_from_set(self, pairs: Iterable[tuple[Vector, Vector]]) -> None:
-        """If the step makes no difference beside any image, they all minimise h, as on a set."""
-        self.mixed = self.part._mixed and any(self.heeds_the_step(v, p) for v, p in pairs)
 
     def heeds_the_step(self, v: Vector, p: Vector) -> bool:
         t = _shortening(v - p, 100 * self.noise(v))
@@ -225,9 +191,3 @@ class Survey:
 def _shortening(normal: Vector, length: float) -> float:
     """Return the stretch that brings the normal down to this length, or shorter."""
     return float(np.fmin(0.1, length / norm(normal)))
-
-
-def _rungs(top: float, bottom: float) -> Iterator[float]:
-    while top > bottom:
-        yield top
-        top /= _RUNG

@@ -1,0 +1,116 @@
+"""A function that does not return from a trial point cannot keep the answer from its caller."""
+
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+
+import numba
+import numpy as np
+import pytest
+
+import vip
+from tests.sets.trial.functions import TRIAL_CALLS, box_then_disc, nearest, unit_steps
+from vip.sets._trial.watchdog import Overdue, Watchdog
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    monkeypatch.setattr("vip._trial_report._PATIENCE", 0.5)
+
+
+def endless_far_out(v, step=1):
+    while v.min() < -2:
+        pass
+    return np.maximum(v, 0)
+
+
+def guarded(v, step=1):
+    with suppress(BaseException):
+        return endless_far_out(v)
+    return -v
+
+
+@pytest.mark.quick
+@pytest.mark.parametrize("kind", [vip.ConvexSet, vip.Prox])
+@pytest.mark.parametrize("function", [endless_far_out, guarded])
+def test_an_endless_call_is_interrupted_and_noted(function, kind, impatient):
+    threads = threading.active_count()
+    result = nearest([1, -1], kind(function, 2), method=unit_steps)
+    assert result.success and result.x.tolist() == [1, 0] and threading.active_count() <= threads
+    assert len(result.notes) == 1 and "give its loop a limit" in result.message
+
+
+@pytest.mark.quick
+def test_the_other_parts_of_a_product_are_still_tried(impatient):
+    C = vip.Product(vip.ConvexSet(endless_far_out, 2), vip.ConvexSet(box_then_disc, 2))
+    result = nearest([1, -1, 3, 2], C, method=unit_steps)
+    assert result.status == "stalled" and "give its loop a limit" in result.message
+
+
+@pytest.mark.quick
+def test_only_the_time_within_one_call_counts():
+    pause, watchdog = threading.Event().wait, Watchdog(1)
+
+    def trial():
+        for _ in range(150):
+            watchdog.call(pause, 0.01)
+        return pause(1.2) or "done"
+
+    assert watchdog.run(trial) == "done"
+    watchdog = Watchdog(0.1)
+    with pytest.raises(Overdue):
+        watchdog.run(lambda: watchdog.call(endless_far_out, np.array([-3])))
+
+
+@pytest.mark.quick
+def test_a_plain_function_is_called_in_the_callers_thread_and_ctrl_c_gets_through():
+    callers = []
+
+    def project(v):
+        callers.append(threading.get_ident())
+        if len(callers) == TRIAL_CALLS // 2:
+            raise KeyboardInterrupt
+        return np.maximum(v, 0)
+
+    with pytest.raises(KeyboardInterrupt):
+        nearest([1, -1], vip.ConvexSet(project, 2), method=unit_steps)
+    assert set(callers) == {threading.get_ident()}
+
+
+def test_a_jitted_function_is_tried_in_its_own_precision():
+    @numba.njit
+    def in_single(v):
+        v = v.astype(np.float32)
+        return v / np.float32(max(1, np.sqrt(v @ v) / 1000))
+
+    wrong = numba.njit(lambda v: v / max(1, np.abs(v).sum()))
+    result = nearest([3e3, 2e3], vip.ConvexSet(in_single, 2), method=unit_steps)
+    assert result.success and not result.notes
+    assert nearest([3, 2], vip.ConvexSet(wrong, 2), method=unit_steps).status == "stalled"
+
+
+ENDLESS_AND_JITTED = """
+import numba, numpy as np, vip, vip._trial_report
+
+@numba.njit
+def project(v):
+    while v.min() < -2:
+        v = v - np.sin(v) ** 2 * 1e-30
+    return np.maximum(v, 0)
+
+def unit_steps(F, project, x):
+    while True:
+        yield (x := project(x - F(x)))
+
+vip._trial_report._PATIENCE = 0.5
+print(vip.solve(lambda x: x - [1, -1], vip.ConvexSet(project, 2), method=unit_steps).message)
+"""
+
+
+def test_an_endless_jitted_call_is_left_behind_and_the_process_still_ends():
+    done = subprocess.run(
+        [sys.executable, "-c", ENDLESS_AND_JITTED], capture_output=True, text=True, timeout=600
+    )
+    assert done.returncode == 0, done.stderr
+    assert "at most tol" in done.stdout and "give its loop a limit" in done.stdout
