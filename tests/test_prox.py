@@ -253,6 +253,24 @@ def test_what_cannot_take_it_says_what_can(misuse, words):
         misuse(*planted("l1")[:2])
 
 
+@pytest.mark.parametrize(
+    "method", ["auto", "extragradient", "projection-contraction", "golden-ratio"]
+)
+def test_a_prox_may_fail_if_its_step_is_lost_in_rounding(method):
+    def of_the_greatest(v, step):  # h = max(x): the greatest entries sink to one level
+        tops = np.sort(v)[::-1]
+        levels = (np.cumsum(tops) - step) / np.arange(1, v.size + 1)
+        return np.minimum(v, levels[tops > levels][-1])
+
+    with pytest.raises(IndexError):
+        of_the_greatest(np.ones(3), 1e-30)
+    result = vip.solve(
+        lambda x: x - [3, 2.5, 1], vip.Prox(of_the_greatest), [1, 1, 1], method=method
+    )
+    assert result.success and not result.notes
+    assert result.x == pytest.approx([2.25, 2.25, 1], abs=1e-5)
+
+
 def test_a_prox_that_overflows_at_a_tiny_step_is_named():
     entropy = vip.Prox(lambda v, step: step * lambertw(np.exp(v / step - 1) / step).real)
     with np.errstate(all="ignore"):

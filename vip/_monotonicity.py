@@ -12,7 +12,7 @@ import numpy as np
 from numpy.linalg import norm
 from numpy.typing import ArrayLike, NDArray
 
-from vip._engine.checks import integer
+from vip._engine.checks import flag, integer
 from vip._engine.functions import checked_value
 from vip._solve import checked_start
 from vip.sets import FeasibleSet
@@ -74,10 +74,9 @@ def find_nonmonotone_pair(
     start = checked_start(F, C, x0)
     if not np.isfinite(start).all():
         raise ValueError("x0 must be finite")
-    if not isinstance(pseudo, bool | np.bool_):
-        raise TypeError(f"pseudo must be True or False, not {pseudo!r:.60}")
+    pseudo = flag("pseudo", pseudo)
     tries = integer("tries", tries, 1)
-    search = _Search(F, C, bool(pseudo), np.random.default_rng(integer("seed", seed, 0)))
+    search = _Search(F, C, pseudo, np.random.default_rng(integer("seed", seed, 0)))
     start = C.project(start)
     compared = False
     # The search strays far from x0, where F may overflow.

@@ -22,8 +22,8 @@ _NO_PROX = (
     "the step. One prox after another is seldom the prox of the sum."
 )
 _OVERDUE = (
-    "A function in C did not return from a trial point within {:.0f} s, so it is not checked. If "
-    "it iterates, give its loop a limit. A jitted one may still be running in the background."
+    "A function in C did not return from a trial point, so it is not checked. If it iterates, give "
+    "its loop a limit, or else pass check=False. A jitted one runs on until Python is restarted."
 )
 _NO_TINY_STEP = (
     "The prox is not finite at x0. It gets a tiny step there, to find a point where h is finite, "
@@ -42,7 +42,7 @@ def try_users_functions(C: FeasibleSet, run: Run, result: Result, run_began: int
     found = try_out(C, result.x, np.asarray(result.fun), run.residual_step, result.tol, patience)
     result.nproj += found.calls
     if found.overdue:
-        result.notes += (_OVERDUE.format(patience),)
+        result.notes += (_OVERDUE,)
     if found.error:
         result.notes += ((_NO_PROX if found.mixed else _NO_PROJECTION).format(found.error),)
     if found.refutes and result.success:

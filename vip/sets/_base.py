@@ -1,7 +1,8 @@
 """What every feasible set provides."""
 
 from abc import ABC, abstractmethod
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 import numpy as np
@@ -47,9 +48,7 @@ class FeasibleSet(Frozen, ABC):
     def project(self, x: ArrayLike) -> NDArray[np.float64]:
         """Return the point of the set nearest to ``x``, as a new array of shape (n,)."""
         point = vector("x", x, self.n)
-        job = _Job()
-        job.projection = self._projection()
-        _project(job, point)
+        in_place(self._projection())(point)
         return point
 
     def prox(self, v: ArrayLike, step: float) -> NDArray[np.float64]:
@@ -75,11 +74,11 @@ class FeasibleSet(Frozen, ABC):
 
     @property
     def _jitted(self) -> bool:
-        """Tell whether ``_image`` runs the user's compiled code, without the GIL."""
+        """Tell whether ``_users_function`` runs compiled code, without the GIL."""
         return False
 
     def _users_parts(self, n: int) -> list[tuple["FeasibleSet", int, int]]:
-        """List the parts whose ``_image(v, step)`` is the user's, each with its stretch of x."""
+        """List the parts with a ``_users_function`` to try, each with its stretch of x."""
         return []
 
     def _bind_step(self) -> Routine | None:
@@ -136,6 +135,13 @@ class FeasibleSet(Frozen, ABC):
         if self._shareable:
             vars(self)[name] = routine
         return routine
+
+
+def in_place(projection: Routine) -> Callable[[Vector], None]:
+    """Return a function that projects a vector where it lies, and releases the GIL."""
+    job = _Job()
+    job.projection = projection
+    return partial(_project, job)
 
 
 def linear(n: int, bounds: Any = None, A: Any = None, low: Any = None, high: Any = None) -> "Rows":

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vip._engine.checks import integer
+from vip._engine.checks import flag, integer
 from vip._engine.functions import function_routine
 from vip._native import Routine, Vector, bind, invoke_for_number, kernel, struct
 from vip._native.jitted import gives_single, is_jitted
-from vip.sets._base import FeasibleSet
+from vip.sets._base import FeasibleSet, in_place
 
 
 class ConvexSet(FeasibleSet):
@@ -24,6 +24,9 @@ class ConvexSet(FeasibleSet):
         smaller ``tol`` than its accuracy. Give any loop in it a limit.
     n : int
         The dimension.
+    check : bool, default True
+        Whether `solve` tries the function, as told below. That takes some milliseconds at least, so
+        turn it off for many quick solves with a function that you trust.
 
     Notes
     -----
@@ -47,11 +50,14 @@ class ConvexSet(FeasibleSet):
 
     **A call that does not return** is interrupted once it has taken five seconds longer than the
     whole run, and a note says that the function is not checked. A loop may end at every iterate,
-    but not further out, where rounding is coarser. A jitted function is left running instead. If a
-    plain function calls compiled code that never returns, nothing can interrupt it.
+    but not further out, where rounding is coarser. Compiled code cannot be interrupted. A jitted
+    function is left running and is not tried again, so restart Python: under Numba's ``workqueue``
+    threads, another parallel call would abort it. If a plain function calls a compiled loop that
+    never ends, `solve` hangs. Give the loop a limit, or pass ``check=False``.
 
     To pass the trial proves nothing. A fault can go unseen if it is slight, or if the function is
-    wrong on only a small share of the points round x.
+    wrong on only a small share of the points round x. So can a set that is not convex in a few of
+    many entries.
 
     Examples
     --------
@@ -63,15 +69,18 @@ class ConvexSet(FeasibleSet):
 
     n: int
     _function: Callable[[Vector], ArrayLike]
+    _check = True
     _shareable = False
 
-    def __init__(self, project: Callable[[Vector], ArrayLike], n: int) -> None:
+    def __init__(
+        self, project: Callable[[Vector], ArrayLike], n: int, *, check: bool = True
+    ) -> None:
         if not callable(project):
             raise TypeError(f"project must be a function, not {project!r:.60}")
-        self._keep(_function=project, n=integer("n", n, 1))
+        self._keep(_function=project, n=integer("n", n, 1), _check=flag("check", check))
 
     def _arguments(self) -> dict[str, Any]:
-        return {"project": self._function, "n": self.n}
+        return {"project": self._function, "n": self.n} | ({} if self._check else {"check": False})
 
     def _bind_projection(self) -> Routine:
         return bind(_project, function=function_routine("project", self._function, self.n))
@@ -80,14 +89,19 @@ class ConvexSet(FeasibleSet):
     def _jitted(self) -> bool:
         return is_jitted(self._function)
 
-    def _image(self, v: Vector, step: float) -> ArrayLike:
+    def _users_function(self) -> Callable[[Vector, float], ArrayLike]:
         if not self._jitted:
-            return self._function(v)
-        # `project` releases the GIL, so that a call can be abandoned. But it gives doubles.
-        return self.project(v).astype(np.float32 if gives_single(self._function) else float)
+            return lambda v, step: self._function(v)
+        project = in_place(self._projection())
+
+        def without_the_gil(v: Vector, step: float) -> ArrayLike:
+            project(v)
+            return v.astype(np.float32) if gives_single(self._function) else v
+
+        return without_the_gil
 
     def _users_parts(self, n: int) -> list[tuple[FeasibleSet, int, int]]:
-        return [(self, 0, n)]
+        return [(self, 0, n)] if self._check else []
 
 
 @struct

@@ -2,12 +2,13 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vip._engine.checks import integer
+from vip._engine.checks import flag, integer
 from vip._engine.functions import function_routine
 from vip._native import Routine, Vector, bind, invoke_for_number, kernel, struct
 from vip.sets._base import FeasibleSet
@@ -15,6 +16,7 @@ from vip.sets._base import FeasibleSet
 # As its step tends to 0, a prox tends to the projection onto the domain of h. But 0 itself is
 # often refused or divided by.
 _NO_STEP = 1e-30
+_SHORT_STEP = 1e-8  # of v: for a prox that fails if its step is lost in rounding, as by sorting
 
 
 class Prox(FeasibleSet):
@@ -36,6 +38,8 @@ class Prox(FeasibleSet):
         object such as one of PyProximal's may also be passed as C just as it is.
     n : int, optional
         The dimension. A part of a `Product` needs it.
+    check : bool, default True
+        Whether `solve` tries the function.
 
     Notes
     -----
@@ -61,10 +65,11 @@ class Prox(FeasibleSet):
 
     function: Any
     _map: Callable[[Vector, float], ArrayLike]
+    _check = True
     _shareable = False
     _mixed = True
 
-    def __init__(self, function: Any, n: int | None = None) -> None:
+    def __init__(self, function: Any, n: int | None = None, *, check: bool = True) -> None:
         prox = function.prox if has_prox(function) else function
         if not _takes_a_step(prox):
             raise TypeError(
@@ -72,6 +77,10 @@ class Prox(FeasibleSet):
                 "A projection, which takes no step, goes in vip.ConvexSet"
             )
         self._keep(function=function, _map=prox, n=None if n is None else integer("n", n, 1))
+        self._keep(_check=flag("check", check))
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"function": self.function, "n": self.n} | ({} if self._check else {"check": False})
 
     def _bind_projection(self) -> Routine:
         raise TypeError("a Prox has no projection: call prox(v, step)")
@@ -82,10 +91,17 @@ class Prox(FeasibleSet):
         return bind(_apply, function=at_step, step=step)
 
     def _image(self, v: Vector, step: float) -> ArrayLike:
-        return self._map(v, step or _NO_STEP)
+        if step:
+            return self._map(v, step)
+        with suppress(Exception):  # a fault of any other kind is raised by the second call
+            return self._map(v.copy(), _NO_STEP)
+        return self._map(v, _SHORT_STEP * float(1 + abs(v).max()))
+
+    def _users_function(self) -> Callable[[Vector, float], ArrayLike]:
+        return self._image
 
     def _users_parts(self, n: int) -> list[tuple[FeasibleSet, int, int]]:
-        return [(self, 0, n)]
+        return [(self, 0, n)] if self._check else []
 
 
 def has_prox(thing: Any) -> bool:

@@ -1,5 +1,6 @@
 """Which functions of a set are tried, and what that costs and leaves behind."""
 
+import pickle
 from itertools import pairwise
 
 import numpy as np
@@ -19,6 +20,10 @@ from tests.sets.trial.functions import (
 )
 
 pytestmark = pytest.mark.quick
+
+
+def orthant(v, step=1):
+    return np.maximum(v, 0)
 
 
 def test_the_note_on_a_product_is_about_the_part_that_refutes_the_answer():
@@ -52,6 +57,16 @@ def test_a_prox_gets_no_tiny_step_far_from_its_domain(prox):
     result = nearest([2, -3], C, x0=[1, 1], method=unit_steps)
     assert result.success and result.nproj == len(calls)
     assert all(t > 0.01 or norm(v - prox(v, t)) < 0.1 for v, t in calls[1:])
+
+
+@pytest.mark.parametrize("kind", [vip.ConvexSet, vip.Prox])
+def test_the_trial_can_be_turned_off_and_a_pickle_remembers_that(kind):
+    tried, trusted = kind(orthant, 2), pickle.loads(pickle.dumps(kind(orthant, 2, check=False)))
+    results = [nearest([1, -1], C, method=unit_steps) for C in (tried, trusted)]
+    assert results[1].success and results[1].nproj < 10 < TRIAL_CALLS <= results[0].nproj
+    assert "check" not in repr(tried) and "check=False" in repr(trusted)
+    with pytest.raises(TypeError, match="check must be True or False"):
+        kind(orthant, 2, check="no")
 
 
 def test_a_function_with_a_memory_is_left_at_the_answer():

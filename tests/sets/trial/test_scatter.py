@@ -55,6 +55,21 @@ def test_the_projection_that_was_meant_passes_among_as_many(n):
     assert result.x[:2].tolist() == [1.5, 1.5] and result.success and not result.notes
 
 
+def test_a_fault_in_two_of_many_entries_is_exposed_in_single_precision():
+    function, point, _ = FAULTS["the last takes the rest"]
+    project = among_many(function, [0, 1])
+    target = np.r_[point, 2 * np.random.default_rng(0).normal(size=298)]
+    C = vip.ConvexSet(lambda v: project(np.float32(v)), 300)
+    assert nearest(target, C, method=unit_steps).notes
+
+
+@pytest.mark.parametrize("n", [2, 10])
+def test_the_nearest_point_of_a_set_that_is_not_convex_gets_a_note(n):
+    either = among_many(lambda v: np.maximum(v, 0) * (v == v.max()), [0, 1])
+    for target in 2 * np.random.default_rng(0).normal(size=(10, n)):
+        assert nearest(target, vip.ConvexSet(either, n), method=unit_steps).notes
+
+
 def test_a_step_that_is_ignored_in_one_of_many_entries_is_exposed():
     target = 3 * np.random.default_rng(0).normal(size=3000)
     C = vip.Prox(lambda v, t: np.r_[soft(v[:1], 1), soft(v[1:], t)])

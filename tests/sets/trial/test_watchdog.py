@@ -26,8 +26,9 @@ def endless_far_out(v, step=1):
 
 
 def guarded(v, step=1):
-    with suppress(BaseException):
-        return endless_far_out(v)
+    for _ in range(2):
+        with suppress(BaseException):
+            return endless_far_out(v)
     return -v
 
 
@@ -46,6 +47,30 @@ def test_the_other_parts_of_a_product_are_still_tried(impatient):
     C = vip.Product(vip.ConvexSet(endless_far_out, 2), vip.ConvexSet(box_then_disc, 2))
     result = nearest([1, -1, 3, 2], C, method=unit_steps)
     assert result.status == "stalled" and "give its loop a limit" in result.message
+
+
+@pytest.mark.quick
+def test_a_fault_that_was_seen_before_the_endless_call_is_reported(impatient):
+    calls = []
+
+    def project(v):
+        calls.append(v)
+        return box_then_disc(v) if len(calls) < TRIAL_CALLS / 2 else endless_far_out(v - np.inf)
+
+    result = nearest([3, 2], vip.ConvexSet(project, 2), method=unit_steps)
+    assert "not the projection" in result.message and "give its loop a limit" in result.message
+
+
+@pytest.mark.quick
+def test_a_call_may_take_as_long_as_the_run_did(impatient):
+    calls = []
+
+    def project(v):
+        calls.append(v)
+        threading.Event().wait({1: 2, 20: 1}.get(len(calls), 0))
+        return np.maximum(v, 0)
+
+    assert not nearest([1, -1], vip.ConvexSet(project, 2), method=unit_steps).notes
 
 
 @pytest.mark.quick
@@ -91,7 +116,7 @@ def test_a_jitted_function_is_tried_in_its_own_precision():
 
 
 ENDLESS_AND_JITTED = """
-import numba, numpy as np, vip, vip._trial_report
+import threading, numba, numpy as np, vip, vip._trial_report
 
 @numba.njit
 def project(v):
@@ -104,7 +129,9 @@ def unit_steps(F, project, x):
         yield (x := project(x - F(x)))
 
 vip._trial_report._PATIENCE = 0.5
-print(vip.solve(lambda x: x - [1, -1], vip.ConvexSet(project, 2), method=unit_steps).message)
+for _ in range(3):
+    print(vip.solve(lambda x: x - [1, -1], vip.ConvexSet(project, 2), method=unit_steps).message)
+assert threading.active_count() <= 2
 """
 
 
@@ -113,4 +140,4 @@ def test_an_endless_jitted_call_is_left_behind_and_the_process_still_ends():
         [sys.executable, "-c", ENDLESS_AND_JITTED], capture_output=True, text=True, timeout=600
     )
     assert done.returncode == 0, done.stderr
-    assert "at most tol" in done.stdout and "give its loop a limit" in done.stdout
+    assert "at most tol" in done.stdout and done.stdout.count("give its loop a limit") == 3

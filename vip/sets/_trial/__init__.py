@@ -6,7 +6,7 @@ poor far away. So the answer on a set is refuted only by a better point, which `
 """
 
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.linalg import norm
@@ -21,6 +21,7 @@ from vip.sets._trial.twist import Patch
 from vip.sets._trial.watchdog import Overdue, Watchdog
 
 _LENGTH = 1e-4  # an answer stands if it is right to this length, and to SHARE of the set
+_LEFT_RUNNING: set[Any] = set()  # jitted functions that hold a core, and must not get another
 
 
 class Findings(NamedTuple):
@@ -35,20 +36,30 @@ def try_out(
     C: FeasibleSet, x: Vector, Fx: Vector, step: float, tol: float, patience: float
 ) -> Findings:
     """Try each of the user's functions in C round x. The calls count as those of a product do."""
-    found = []
-    for part, a, b in C._users_parts(x.size):
-        watchdog = Watchdog(patience)
-        survey = Survey(part, x[a:b], step * Fx[a:b], step, tol, watchdog)
-        trial = partial(_try_one, survey)
-        try:
-            # Compiled code cannot be interrupted, but it can be left behind.
-            error, refutes = watchdog.run(partial(in_background, trial) if part._jitted else trial)
-            found.append(Findings(survey.calls, error, refutes, part._mixed, overdue=False))
-        except Overdue:
-            found.append(Findings(survey.calls, survey.error, False, part._mixed, overdue=True))
+    found = [
+        _try_in_time(part, x[a:b], step * Fx[a:b], step, tol, patience)
+        for part, a, b in C._users_parts(x.size)
+    ]
     worst = max(found, key=lambda each: (each.refutes, each.error))
     calls, overdue = max(each.calls for each in found), any(each.overdue for each in found)
     return worst._replace(calls=calls, overdue=overdue)
+
+
+def _try_in_time(
+    part: Any, x: Vector, push: Vector, step: float, tol: float, patience: float
+) -> Findings:
+    if part._jitted and part._function in _LEFT_RUNNING:
+        return Findings(0, 0.0, False, part._mixed, overdue=True)
+    watchdog = Watchdog(patience)
+    survey = Survey(part, x, push, step, tol, watchdog)
+    trial = partial(_try_one, survey)
+    try:  # compiled code cannot be interrupted, but it can be left behind
+        error, refutes = watchdog.run(partial(in_background, trial) if part._jitted else trial)
+    except Overdue:
+        if part._jitted:
+            _LEFT_RUNNING.add(part._function)
+        return Findings(survey.calls, survey.error, False, part._mixed, overdue=True)
+    return Findings(survey.calls, error, refutes, part._mixed, overdue=False)
 
 
 def _try_one(survey: Survey) -> tuple[float, bool]:

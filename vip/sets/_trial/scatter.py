@@ -1,17 +1,18 @@
-"""Try the function at random points round p, by two tests that lose no power as n grows.
+"""Try the function at random points round p, and record any error that they show.
 
 A set is convex, so if p is not its nearest point, there are better ones as near to p as we like.
-The points therefore close in on p. A breach would hide a fault in a few entries among the gains of
-all the others. But a right entry adds nothing to a twist, or to the move under a shortened normal.
+The points therefore close in on p. Breaches among them show a set that is not convex, but they hide
+a fault in a few entries among the gains of all the others. So each point gets two more tests, to
+which a right entry adds nothing: its image under a shortened normal, and its twist.
 """
 
 import math
-from functools import partial
 
 import numpy as np
 from numpy.linalg import norm
 
-from vip.sets._trial.breaches import greatest
+from vip._native import Matrix
+from vip.sets._trial.breaches import breaches, greatest
 from vip.sets._trial.survey import CLEAR, Survey
 from vip.sets._trial.twist import Patch
 
@@ -23,24 +24,37 @@ _LOOPS = 2  # each costs over a hundred calls
 
 
 def scatter(survey: Survey) -> None:
-    """Record any error that the points show."""
     rng, n = np.random.default_rng(1), survey.p.size
     reach = 3 * survey.samples[0].size / math.sqrt(n)  # in each entry
-    excused = max(greatest(sample.inexactness()) for sample in survey.samples)
-    suspects = []
-    for t in np.geomspace(1, _NEAREST, _POINTS):  # the step shrinks too, or h would pull all to p
-        way, a, b = t * reach * rng.normal(size=(3, n))
-        v = survey.p + way
-        survey.seen.append(p := survey.image(v, t))
-        moved = survey.image(p + _SHORTENING * (v - p), _SHORTENING * t) - p
-        survey.record(norm(moved) / (1 + _SHORTENING), CLEAR * survey.noise(v) + excused)
+    lengths = reach * np.geomspace(1, _NEAREST, _POINTS)
+    points = survey.p + lengths[:, np.newaxis] * rng.normal(size=(_POINTS, n))
+    images = np.array([*map(survey.image, points)])
+    survey.seen += list(images)
 
-        patch = Patch(partial(survey.image, t=t), v, p, survey.rounding(v))
-        a, b = math.sqrt(survey.precision) * np.array([a, b])  # too short to meet a kink, as a rule
+    excused = max(greatest(sample.inexactness()) for sample in survey.samples)
+    allowed = CLEAR * greatest(survey.noise(points)) + excused
+    for v, p in zip(points, images, strict=True):
+        survey.record(survey.error_by_stretching(v, p, _SHORTENING), allowed)
+    _compare(survey, np.vstack([survey.v, points]), np.vstack([survey.p, images]), allowed)
+
+    suspects = []
+    for v, p, length in zip(points, images, lengths, strict=True):
+        patch = Patch(survey.image, v, p, survey.rounding(v))
+        # These are long enough to outlast rounding, and seldom long enough to meet a kink.
+        a, b = math.sqrt(survey.precision) * length * rng.normal(size=(2, n))
         if (twist := abs(patch.twist(a, b)) * n / (norm(a) * norm(b))) > _TWISTED:
             suspects.append((twist, patch, a, b))
             suspects = sorted(suspects, key=lambda suspect: -suspect[0])[:_LOOPS]
     for _, patch, a, b in suspects:
         if not survey.error:
-            allowed = CLEAR * survey.noise(patch.v)
-            survey.record(patch.error_between_axes(a, b, reach, allowed), allowed)
+            noise = CLEAR * survey.noise(patch.v)
+            survey.record(patch.error_between_axes(a, b, reach, noise), noise)
+
+
+def _compare(survey: Survey, points: Matrix, images: Matrix, allowed: float) -> None:
+    normals = points - images
+    errors = breaches(images, normals, images, None)
+    if greatest(errors) > allowed and not survey.mixed:
+        # h may be flat on the samples, and rise only where these points are.
+        survey.tell_prox_from_set(zip(points, images, strict=True))
+    survey.record(breaches(images, normals, images, normals) if survey.mixed else errors, allowed)

@@ -5,6 +5,7 @@ t ≥ 0, once the step is multiplied by t.
 """
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
@@ -46,9 +47,10 @@ class Survey:
     def __init__(
         self, part: Any, x: Vector, push: Vector, step: float, tol: float, watchdog: Watchdog
     ) -> None:
-        self.function = partial(watchdog.call, part._image)
+        self.function = partial(watchdog.call, part._users_function())
         self.x, self.push, self.step, self.tol = x, push, step, tol
-        self.mixed: bool = part._mixed  # until it turns out to be a projection
+        self.takes_a_step: bool = part._mixed
+        self.mixed = self.takes_a_step  # until it turns out to be a projection
         self.calls, self.precision = 0, _DOUBLE
         self.samples: list[Sample] = []
         self.seen: list[Vector] = []  # the images from which a search may start
@@ -92,8 +94,7 @@ class Survey:
                 tried = size
         if not self.samples:
             return
-        # If the step makes no difference beside any image, they all minimise h, as on a set.
-        self.mixed = self.mixed and any(self.heeds_the_step(v, p) for v, p in self.pairs())
+        self.tell_prox_from_set(self.pairs())
         self.look_along_the_normal()
         for sample in self.samples:
             self.look_at(sample)
@@ -153,6 +154,10 @@ class Survey:
     def is_repeatable(self, leeway: float) -> bool:
         """Tell whether the points of the sample have the same images, taken in the other order."""
         return not any(norm(self.image(v) - p) > leeway for v, p in reversed(self.pairs()))
+
+    def tell_prox_from_set(self, pairs: Iterable[tuple[Vector, Vector]]) -> None:
+        """If the step makes no difference beside any image, they all minimise h, as on a set."""
+        self.mixed = self.takes_a_step and any(self.heeds_the_step(v, p) for v, p in pairs)
 
     def heeds_the_step(self, v: Vector, p: Vector) -> bool:
         t = _shortening(v - p, 100 * self.noise(v))

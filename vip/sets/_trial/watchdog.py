@@ -24,7 +24,7 @@ class Watchdog:
     def __init__(self, patience: float) -> None:
         self._patience = patience
         self._waited = -math.inf  # for the present call, if there is one
-        self._over = threading.Event()
+        self._interrupted, self._over = False, threading.Event()
 
     def run(self, trial: Callable[[], _T]) -> _T:
         """Return what the trial does, or raise `Overdue`."""
@@ -42,13 +42,15 @@ class Watchdog:
             return function(*arguments)
         finally:
             self._waited = -math.inf
-            if self._over.is_set():  # the function caught the interruption, or has outlived it
+            # The function may have caught the interruption, or have been left behind.
+            if self._interrupted or self._over.is_set():
                 raise Overdue
 
     def _watch(self, caller: int) -> None:
         while not self._over.wait(_TICK):
             self._waited += _TICK
             if self._waited > self._patience:
-                self._over.set()
+                self._interrupted = True
+                self._waited -= 1  # a bare except may try again, so repeat this each second
                 interrupt = ctypes.pythonapi.PyThreadState_SetAsyncExc
                 interrupt(ctypes.c_ulong(caller), ctypes.py_object(Overdue))
