@@ -1,6 +1,7 @@
 """Mixed problems: ⟨F(x̄), x − x̄⟩ + h(x) − h(x̄) ≥ 0, with h given by its prox."""
 
 import pickle
+from contextlib import nullcontext
 from functools import partial
 
 import numpy as np
@@ -256,19 +257,21 @@ def test_what_cannot_take_it_says_what_can(misuse, words):
 @pytest.mark.parametrize(
     "method", ["auto", "extragradient", "projection-contraction", "golden-ratio"]
 )
-def test_a_prox_may_fail_if_its_step_is_lost_in_rounding(method):
+@pytest.mark.parametrize("dtype", [float, np.float32])
+@pytest.mark.parametrize("raises", [True, False])
+def test_a_prox_may_fail_if_its_step_is_lost_in_rounding(raises, dtype, method):
     def of_the_greatest(v, step):  # h = max(x): the greatest entries sink to one level
-        tops = np.sort(v)[::-1]
-        levels = (np.cumsum(tops) - step) / np.arange(1, v.size + 1)
-        return np.minimum(v, levels[tops > levels][-1])
+        tops = np.sort(v.astype(dtype))[::-1]
+        levels = (np.cumsum(tops) - step) / np.arange(1, v.size + 1, dtype=dtype)
+        below = levels[tops > levels]
+        return np.minimum(v, below[-1] if below.size or raises else np.nan).astype(dtype)
 
-    with pytest.raises(IndexError):
-        of_the_greatest(np.ones(3), 1e-30)
-    result = vip.solve(
-        lambda x: x - [3, 2.5, 1], vip.Prox(of_the_greatest), [1, 1, 1], method=method
-    )
+    with pytest.raises(IndexError) if raises else nullcontext():
+        assert np.isnan(of_the_greatest(np.ones(3), 1e-30)).all()
+    h = vip.Prox(of_the_greatest)
+    result = vip.solve(lambda x: x - [3, 2.5, 1], h, [1, 1, 1], method=method, tol=1e-5)
     assert result.success and not result.notes
-    assert result.x == pytest.approx([2.25, 2.25, 1], abs=1e-5)
+    assert result.x == pytest.approx([2.25, 2.25, 1], abs=1e-4)
 
 
 def test_a_prox_that_overflows_at_a_tiny_step_is_named():

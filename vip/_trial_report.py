@@ -23,11 +23,11 @@ _NO_PROX = (
 )
 _OVERDUE = (
     "A function in C did not return from a trial point, so it is not checked. If it iterates, give "
-    "its loop a limit, or else pass check=False. A jitted one runs on until Python is restarted."
+    "its loop a limit, or else pass check=False. A jitted one is left running in the background."
 )
 _NO_TINY_STEP = (
     "The prox is not finite at x0. It gets a tiny step there, to find a point where h is finite, "
-    "so it must not overflow as the step tends to 0."
+    "so it must not fail or overflow as the step tends to 0."
 )
 
 

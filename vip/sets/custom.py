@@ -51,9 +51,9 @@ class ConvexSet(FeasibleSet):
     **A call that does not return** is interrupted once it has taken five seconds longer than the
     whole run, and a note says that the function is not checked. A loop may end at every iterate,
     but not further out, where rounding is coarser. Compiled code cannot be interrupted. A jitted
-    function is left running and is not tried again, so restart Python: under Numba's ``workqueue``
-    threads, another parallel call would abort it. If a plain function calls a compiled loop that
-    never ends, `solve` hangs. Give the loop a limit, or pass ``check=False``.
+    function is left running, and is not tried again meanwhile. Restart Python then: under Numba's
+    ``workqueue`` threads, another parallel call would abort it. If a plain function calls a
+    compiled loop that never ends, `solve` hangs. Give the loop a limit, or pass ``check=False``.
 
     To pass the trial proves nothing. A fault can go unseen if it is slight, or if the function is
     wrong on only a small share of the points round x. So can a set that is not convex in a few of

@@ -16,7 +16,8 @@ from vip.sets._base import FeasibleSet
 # As its step tends to 0, a prox tends to the projection onto the domain of h. But 0 itself is
 # often refused or divided by.
 _NO_STEP = 1e-30
-_SHORT_STEP = 1e-8  # of v: for a prox that fails if its step is lost in rounding, as by sorting
+# A prox that sorts may fail if its step is lost in rounding. Then it gets these shares of v.
+_SHORT_STEPS = 1e-12, 1e-8, 1e-4
 
 
 class Prox(FeasibleSet):
@@ -34,8 +35,11 @@ class Prox(FeasibleSet):
     ----------
     function : callable, or an object with a method ``prox``
         ``function(v, step)`` returns the u that minimises step·h(u) + ‖u − v‖²/2. It is called
-        from Python. The step is positive, and tiny when only a point of the domain is wanted. An
-        object such as one of PyProximal's may also be passed as C just as it is.
+        from Python. An object such as one of PyProximal's may also be passed as C just as it is.
+
+        The step is positive. It is 1e-30 when only a point of the domain is wanted, or up to
+        1e-4 of v if that raises or is not finite. Such a step is lost in rounding, which can send
+        a prox that sorts past the end of an array, so jit one with ``boundscheck=True``.
     n : int, optional
         The dimension. A part of a `Product` needs it.
     check : bool, default True
@@ -93,9 +97,12 @@ class Prox(FeasibleSet):
     def _image(self, v: Vector, step: float) -> ArrayLike:
         if step:
             return self._map(v, step)
-        with suppress(Exception):  # a fault of any other kind is raised by the second call
-            return self._map(v.copy(), _NO_STEP)
-        return self._map(v, _SHORT_STEP * float(1 + abs(v).max()))
+        *first, last = _NO_STEP, *(share * float(1 + abs(v).max()) for share in _SHORT_STEPS)
+        for tiny in first:
+            with suppress(Exception):  # a fault of any other kind is raised by the last call
+                if np.isfinite(image := self._map(v.copy(), tiny)).all():
+                    return image
+        return self._map(v, last)
 
     def _users_function(self) -> Callable[[Vector, float], ArrayLike]:
         return self._image

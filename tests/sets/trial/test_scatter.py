@@ -70,6 +70,18 @@ def test_the_nearest_point_of_a_set_that_is_not_convex_gets_a_note(n):
         assert nearest(target, vip.ConvexSet(either, n), method=unit_steps).notes
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_fault_in_two_entries_is_exposed_beyond_the_dead_zone_of_a_heavy_h(seed):
+    def prox(v, t):  # it rescales two entries into their budget, where it should project them
+        u = np.maximum(v[:2] - 3 * t, 0)
+        return np.r_[u / max(1, u.sum()), soft(v[2:], 3 * t)]
+
+    result = nearest(
+        np.r_[5, 3.8, 2 * np.random.default_rng(seed).normal(size=298)], vip.Prox(prox)
+    )
+    assert norm(result.x[:2] - [1, 0]) > 0.4 and result.notes
+
+
 def test_a_step_that_is_ignored_in_one_of_many_entries_is_exposed():
     target = 3 * np.random.default_rng(0).normal(size=3000)
     C = vip.Prox(lambda v, t: np.r_[soft(v[:1], 1), soft(v[1:], t)])

@@ -115,6 +115,26 @@ def test_a_jitted_function_is_tried_in_its_own_precision():
     assert nearest([3, 2], vip.ConvexSet(wrong, 2), method=unit_steps).status == "stalled"
 
 
+def test_a_jitted_function_is_tried_again_once_its_slow_call_has_ended(impatient):
+    gate = threading.Event()
+
+    def wait_far_out(least):
+        return least > -2 or gate.wait()
+
+    @numba.njit
+    def project(v):
+        with numba.objmode():
+            wait_far_out(v.min())
+        return np.maximum(v, 0)
+
+    C, others = vip.ConvexSet(project, 2), set(threading.enumerate())
+    assert "give its loop a limit" in nearest([1, -1], C, method=unit_steps).message
+    gate.set()
+    for thread in set(threading.enumerate()) - others:
+        thread.join()
+    assert not nearest([1, -1], C, method=unit_steps).notes
+
+
 ENDLESS_AND_JITTED = """
 import threading, numba, numpy as np, vip, vip._trial_report
 

@@ -21,7 +21,7 @@ from vip.sets._trial.twist import Patch
 from vip.sets._trial.watchdog import Overdue, Watchdog
 
 _LENGTH = 1e-4  # an answer stands if it is right to this length, and to SHARE of the set
-_LEFT_RUNNING: set[Any] = set()  # jitted functions that hold a core, and must not get another
+_LEFT_RUNNING: dict[Any, Watchdog] = {}  # a jitted function that holds a core must not get another
 
 
 class Findings(NamedTuple):
@@ -48,7 +48,7 @@ def try_out(
 def _try_in_time(
     part: Any, x: Vector, push: Vector, step: float, tol: float, patience: float
 ) -> Findings:
-    if part._jitted and part._function in _LEFT_RUNNING:
+    if part._jitted and (last := _LEFT_RUNNING.get(part._function)) and last.is_in_a_call:
         return Findings(0, 0.0, False, part._mixed, overdue=True)
     watchdog = Watchdog(patience)
     survey = Survey(part, x, push, step, tol, watchdog)
@@ -56,9 +56,10 @@ def _try_in_time(
     try:  # compiled code cannot be interrupted, but it can be left behind
         error, refutes = watchdog.run(partial(in_background, trial) if part._jitted else trial)
     except Overdue:
-        if part._jitted:
-            _LEFT_RUNNING.add(part._function)
         return Findings(survey.calls, survey.error, False, part._mixed, overdue=True)
+    finally:  # Ctrl-C leaves it behind too
+        if part._jitted and watchdog.is_in_a_call:
+            _LEFT_RUNNING[part._function] = watchdog
     return Findings(survey.calls, error, refutes, part._mixed, overdue=False)
 
 

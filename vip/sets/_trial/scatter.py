@@ -28,6 +28,8 @@ def scatter(survey: Survey) -> None:
     reach = 3 * survey.samples[0].size / math.sqrt(n)  # in each entry
     lengths = reach * np.geomspace(1, _NEAREST, _POINTS)
     points = survey.p + lengths[:, np.newaxis] * rng.normal(size=(_POINTS, n))
+    if survey.mixed:  # a heavy h sends all points near p to its minimum, so put half round v
+        points[1::2] += survey.v - survey.p
     images = np.array([*map(survey.image, points)])
     survey.seen += list(images)
 

@@ -4,11 +4,12 @@ A loop with an absolute stopping test may end at every iterate, and never at a t
 out, where rounding is coarser.
 """
 
-import ctypes
 import math
 import threading
 from collections.abc import Callable
 from typing import Any, TypeVar
+
+from vip._native.interrupt import interrupt
 
 _T = TypeVar("_T")
 _TICK = 0.1  # seconds. Ticks are counted, so a process that was suspended has not waited.
@@ -25,6 +26,10 @@ class Watchdog:
         self._patience = patience
         self._waited = -math.inf  # for the present call, if there is one
         self._interrupted, self._over = False, threading.Event()
+
+    @property
+    def is_in_a_call(self) -> bool:
+        return math.isfinite(self._waited)
 
     def run(self, trial: Callable[[], _T]) -> _T:
         """Return what the trial does, or raise `Overdue`."""
@@ -52,5 +57,4 @@ class Watchdog:
             if self._waited > self._patience:
                 self._interrupted = True
                 self._waited -= 1  # a bare except may try again, so repeat this each second
-                interrupt = ctypes.pythonapi.PyThreadState_SetAsyncExc
-                interrupt(ctypes.c_ulong(caller), ctypes.py_object(Overdue))
+                interrupt(caller, Overdue)
