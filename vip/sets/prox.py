@@ -52,6 +52,7 @@ class Prox(FeasibleSet):
     run has ``stalled`` if the value at the answer is shown to be off by more than about 3e-4, or by
     less if x is small. One test is that if v is sent to p, so is p + t(v − p), once the step is
     multiplied by t. A jitted prox cannot be interrupted or left running, so its loops need a limit.
+    An h that is not convex, as with hard thresholding, can pass if it is convex round x.
 
     Keep the function's errors below ``tol``. They include its tolerance for feasibility, and its
     rounding at any data of its own. PyProximal's ``L1Ball`` bisects to 1e-5 by default and may get

@@ -88,11 +88,15 @@ def test_a_step_that_is_ignored_in_one_of_many_entries_is_exposed():
     assert "not the prox" in nearest(target, C, method=unit_steps).message
 
 
-@pytest.mark.parametrize(("skew", "noted"), [(2e-5, False), (3e-5, True)])
-def test_how_twisted_two_free_entries_may_be(skew, noted):
-    # Two random vectors at right angles show a twist of 4·skew, and a loop starts from 1e-4.
-    C = vip.ConvexSet(lambda v: v + skew * np.array([v[1], -v[0]]), 2)
-    assert bool(nearest([0, 0], C, method=unit_steps).notes) == noted
+@pytest.mark.parametrize(("share", "noted"), [(0.1, False), (1, True)])
+@pytest.mark.parametrize(("weight", "least"), [(0, 1e-2), (1e-4, 1e-4)])
+def test_how_twisted_a_projection_and_a_prox_may_be(weight, least, share, noted):
+    def prox(v, t):  # random vectors multiply its twist of share·least by up to about 4
+        skew = share * least / 2 * (t if weight else 1)
+        return v / (1 + weight * t) + skew * np.r_[v[1], -v[0], np.zeros(298)]
+
+    target = np.r_[0, 0, np.full(298, 100)]
+    assert bool(nearest(target, vip.Prox(prox), method=unit_steps).notes) == noted
 
 
 @pytest.mark.parametrize("n", [100, 1000])

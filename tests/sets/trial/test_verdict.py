@@ -198,9 +198,9 @@ def test_an_answer_that_does_not_rest_on_the_fault_gets_a_note():
     assert result.success and "not the projection" in result.message
 
 
-@pytest.mark.parametrize(("error", "noted"), [(1e-3, False), (0.015, True), (0.1, True)])
+@pytest.mark.parametrize(("error", "noted"), [(5e-4, False), (0.015, True), (0.1, True)])
 def test_how_inexact_a_projection_may_be(error, noted):
-    # Far from the answer, its values lie too near the simplex's centre.
+    # Far from the answer, its values lie too near the simplex's centre, by up to 1.64·error.
     def project(v):
         return onto_simplex(v) + (norm(v) > 2) * error * 2 * (1 / 3 - onto_simplex(v))
 

@@ -130,8 +130,8 @@ def test_a_jitted_function_is_tried_again_once_its_slow_call_has_ended(impatient
     C, others = vip.ConvexSet(project, 2), set(threading.enumerate())
     assert "give its loop a limit" in nearest([1, -1], C, method=unit_steps).message
     gate.set()
-    for thread in set(threading.enumerate()) - others:
-        thread.join()
+    while set(threading.enumerate()) - others:  # an interrupted join may return at once
+        threading.Event().wait(0.01)
     assert not nearest([1, -1], C, method=unit_steps).notes
 
 

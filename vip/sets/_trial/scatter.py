@@ -19,14 +19,16 @@ from vip.sets._trial.twist import Patch
 _POINTS = 32  # enough to meet any fifth of the directions 999 times in 1000
 _NEAREST = 0.01  # of the furthest
 _SHORTENING = 0.3
-_TWISTED = 1e-4  # the least twist between two axes that is worth a loop
+# The least twist that is worth a loop. A projection may be inexact, and a light h twists little.
+_TWISTED_SET, _TWISTED_PROX = 1e-2, 1e-4
 _LOOPS = 2  # each costs over a hundred calls
 
 
 def scatter(survey: Survey) -> None:
     rng, n = np.random.default_rng(1), survey.p.size
     reach = 3 * survey.samples[0].size / math.sqrt(n)  # in each entry
-    lengths = reach * np.geomspace(1, _NEAREST, _POINTS)
+    # Half of them stay far out, since a sharp corner is the image of most near points.
+    lengths = reach * _NEAREST ** (np.linspace(0, 1, _POINTS) ** 2)
     points = survey.p + lengths[:, np.newaxis] * rng.normal(size=(_POINTS, n))
     if survey.mixed:  # a heavy h sends all points near p to its minimum, so put half round v
         points[1::2] += survey.v - survey.p
@@ -39,12 +41,12 @@ def scatter(survey: Survey) -> None:
         survey.record(survey.error_by_stretching(v, p, _SHORTENING), allowed)
     _compare(survey, np.vstack([survey.v, points]), np.vstack([survey.p, images]), allowed)
 
-    suspects = []
+    suspects, least = [], _TWISTED_PROX if survey.mixed else _TWISTED_SET
     for v, p, length in zip(points, images, lengths, strict=True):
         patch = Patch(survey.image, v, p, survey.rounding(v))
         # These are long enough to outlast rounding, and seldom long enough to meet a kink.
         a, b = math.sqrt(survey.precision) * length * rng.normal(size=(2, n))
-        if (twist := abs(patch.twist(a, b)) * n / (norm(a) * norm(b))) > _TWISTED:
+        if (twist := abs(patch.twist(a, b)) * n / (norm(a) * norm(b))) > least:
             suspects.append((twist, patch, a, b))
             suspects = sorted(suspects, key=lambda suspect: -suspect[0])[:_LOOPS]
     for _, patch, a, b in suspects:
