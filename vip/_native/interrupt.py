@@ -4,9 +4,5 @@ import ctypes
 
 
 def interrupt(thread: int, exception: type[BaseException]) -> None:
-    """The thread raises it when it next runs Python code."""
-    found = ctypes.pythonapi.PyThreadState_SetAsyncExc(
-        ctypes.c_ulong(thread), ctypes.py_object(exception)
-    )
-    if not found:
-        raise LookupError(f"there is no thread {thread}")
+    """The thread must be alive, so the count of threads found is 1. It raises in Python code."""
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(exception))

@@ -16,8 +16,8 @@ from vip.sets._base import FeasibleSet
 # As its step tends to 0, a prox tends to the projection onto the domain of h. But 0 itself is
 # often refused or divided by.
 _NO_STEP = 1e-30
-# A prox that sorts may fail if its step is lost in rounding. Then it gets these shares of v.
-_SHORT_STEPS = 1e-12, 1e-8, 1e-4
+# A prox that sorts may fail if its step is lost in rounding. Then it gets longer ones.
+_SHORT_STEPS = 1e-12, 1e-8, 1e-4  # of 1 + max |v|
 
 
 class Prox(FeasibleSet):
@@ -37,9 +37,10 @@ class Prox(FeasibleSet):
         ``function(v, step)`` returns the u that minimises step·h(u) + ‖u − v‖²/2. It is called
         from Python. An object such as one of PyProximal's may also be passed as C just as it is.
 
-        The step is positive. It is 1e-30 when only a point of the domain is wanted, or up to
-        1e-4 of v if that raises or is not finite. Such a step is lost in rounding, which can send
-        a prox that sorts past the end of an array, so jit one with ``boundscheck=True``.
+        The step is positive, and is 1e-30 when only a point of the domain is wanted. That is lost
+        in rounding, which can send a prox that sorts past the end of an array, so jit one with
+        ``boundscheck=True``. If the call raises or is not finite, longer steps are tried, up to
+        1e-4 times one plus the greatest magnitude in v.
     n : int, optional
         The dimension. A part of a `Product` needs it.
     check : bool, default True

@@ -105,6 +105,8 @@ def test_clipping_along_the_edges_is_no_projection_onto_a_parallelogram(kind):
         (lambda v, t: v / (1 + t), 5, 103),
         (shrunk, 5, 20),
         (shrunk, 5, 105),
+        (shrunk, 20, 53),
+        (shrunk, 20, 74),
     ],
 )
 def test_a_running_minimum_is_exposed_in_a_turned_basis(second, n, seed):

@@ -73,11 +73,11 @@ def test_the_nearest_point_of_a_set_that_is_not_convex_gets_a_note(n):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_fault_in_two_entries_is_exposed_beyond_the_dead_zone_of_a_heavy_h(seed):
     def prox(v, t):  # it rescales two entries into their budget, where it should project them
-        u = np.maximum(v[:2] - 3 * t, 0)
-        return np.r_[u / max(1, u.sum()), soft(v[2:], 3 * t)]
+        u = np.maximum(v[:2] - 30 * t, 0)
+        return np.r_[u / max(1, u.sum()), soft(v[2:], 30 * t)]
 
     result = nearest(
-        np.r_[5, 3.8, 2 * np.random.default_rng(seed).normal(size=298)], vip.Prox(prox)
+        np.r_[32, 30.8, 2 * np.random.default_rng(seed).normal(size=298)], vip.Prox(prox)
     )
     assert norm(result.x[:2] - [1, 0]) > 0.4 and result.notes
 
