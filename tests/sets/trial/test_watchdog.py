@@ -115,11 +115,15 @@ def test_a_jitted_function_is_tried_in_its_own_precision():
     assert nearest([3, 2], vip.ConvexSet(wrong, 2), method=unit_steps).status == "stalled"
 
 
-def test_a_jitted_function_is_tried_again_once_its_slow_call_has_ended(impatient):
-    gate = threading.Event()
+GATE = threading.Event()  # old Numba pickles a closure, and a lock cannot be pickled
 
-    def wait_far_out(least):
-        return least > -2 or gate.wait()
+
+def wait_far_out(least):
+    return least > -2 or GATE.wait()
+
+
+def test_a_jitted_function_is_tried_again_once_its_slow_call_has_ended(impatient):
+    GATE.clear()
 
     @numba.njit
     def project(v):
@@ -129,7 +133,7 @@ def test_a_jitted_function_is_tried_again_once_its_slow_call_has_ended(impatient
 
     C, others = vip.ConvexSet(project, 2), set(threading.enumerate())
     assert "give its loop a limit" in nearest([1, -1], C, method=unit_steps).message
-    gate.set()
+    GATE.set()
     while set(threading.enumerate()) - others:  # an interrupted join may return at once
         threading.Event().wait(0.01)
     assert not nearest([1, -1], C, method=unit_steps).notes
