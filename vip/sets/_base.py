@@ -14,6 +14,7 @@ from vip._native import Indices, Routine, Vector, bind, entry, invoke, kernel, s
 
 if TYPE_CHECKING:
     from vip._engine.linear.rows import Rows
+    from vip.sets._users import UsersSet
 
 _Bound = TypeVar("_Bound", Routine, Routine | None)
 
@@ -72,12 +73,7 @@ class FeasibleSet(Frozen, ABC):
         """Bind a kernel ``(data, v: Vector, step: float)``. Only a ``_mixed`` set needs its own."""
         return bind(_ignore_step, projection=self._projection())
 
-    @property
-    def _jitted(self) -> bool:
-        """Tell whether ``_users_function`` runs compiled code, without the GIL."""
-        return False
-
-    def _users_parts(self, n: int) -> list[tuple["FeasibleSet", int, int]]:
+    def _users_parts(self, n: int) -> list[tuple["UsersSet", int, int]]:
         """List the parts with a ``_users_function`` to try, each with its stretch of x."""
         return []
 

@@ -10,10 +10,11 @@ from vip._engine.checks import flag, integer
 from vip._engine.functions import function_routine
 from vip._native import Routine, Vector, bind, invoke_for_number, kernel, struct
 from vip._native.jitted import gives_single, is_jitted
-from vip.sets._base import FeasibleSet, in_place
+from vip.sets._base import in_place
+from vip.sets._users import UsersSet
 
 
-class ConvexSet(FeasibleSet):
+class ConvexSet(UsersSet):
     """Any closed convex set, given by its projection.
 
     Parameters
@@ -31,8 +32,8 @@ class ConvexSet(FeasibleSet):
     Notes
     -----
     After a success, or a long run in vain, `solve` tries the function at about two hundred points,
-    and at a few hundred more if there is a sign of a fault. They lie round x, as far out as a few
-    times the longest of x, the step along F and 1. These calls count in ``nproj`` but not in
+    and at hundreds or a few thousand if there is a sign of a fault. They lie round x, as far out as
+    a few times the longest of x, the step along F and 1. These calls count in ``nproj`` but not in
     ``work``, and an exception in one is not raised.
 
     **A note** in the message says that some value is off by clearly more than ``tol`` and the
@@ -57,7 +58,7 @@ class ConvexSet(FeasibleSet):
 
     To pass the trial proves nothing. A fault can go unseen if it is slight, or if the function is
     wrong on only a small share of the points round x. So can a set that is not convex in a few of
-    many entries.
+    many entries, or a fault that is spread thinly over hundreds of them.
 
     Examples
     --------
@@ -68,9 +69,6 @@ class ConvexSet(FeasibleSet):
     """
 
     n: int
-    _function: Callable[[Vector], ArrayLike]
-    _check = True
-    _shareable = False
 
     def __init__(
         self, project: Callable[[Vector], ArrayLike], n: int, *, check: bool = True
@@ -80,7 +78,7 @@ class ConvexSet(FeasibleSet):
         self._keep(_function=project, n=integer("n", n, 1), _check=flag("check", check))
 
     def _arguments(self) -> dict[str, Any]:
-        return {"project": self._function, "n": self.n} | ({} if self._check else {"check": False})
+        return self._with_check(project=self._function, n=self.n)
 
     def _bind_projection(self) -> Routine:
         return bind(_project, function=function_routine("project", self._function, self.n))
@@ -92,16 +90,13 @@ class ConvexSet(FeasibleSet):
     def _users_function(self) -> Callable[[Vector, float], ArrayLike]:
         if not self._jitted:
             return lambda v, step: self._function(v)
-        project = in_place(self._projection())
+        project, is_single = in_place(self._projection()), gives_single(self._function)
 
         def without_the_gil(v: Vector, step: float) -> ArrayLike:
             project(v)
-            return v.astype(np.float32) if gives_single(self._function) else v
+            return v.astype(np.float32) if is_single else v
 
         return without_the_gil
-
-    def _users_parts(self, n: int) -> list[tuple[FeasibleSet, int, int]]:
-        return [(self, 0, n)] if self._check else []
 
 
 @struct

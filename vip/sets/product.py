@@ -18,6 +18,7 @@ from vip._native import (
 )
 from vip.sets._base import FeasibleSet
 from vip.sets._convert import as_set_or_prox
+from vip.sets._users import UsersSet
 
 
 class Product(FeasibleSet):
@@ -80,7 +81,7 @@ class Product(FeasibleSet):
     def _bind_prox(self, n: int) -> Routine:
         return self._join(_prox, [part._bind_prox(part.n or 0) for part in self.sets])
 
-    def _users_parts(self, n: int) -> list[tuple[FeasibleSet, int, int]]:
+    def _users_parts(self, n: int) -> list[tuple[UsersSet, int, int]]:
         return [
             (own, start + a, start + b)
             for part, start in zip(self.sets, self._starts, strict=False)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from vip._engine.checks import flag, integer
 from vip._engine.functions import function_routine
 from vip._native import Routine, Vector, bind, invoke_for_number, kernel, struct
-from vip.sets._base import FeasibleSet
+from vip.sets._users import UsersSet
 
 # As its step tends to 0, a prox tends to the projection onto the domain of h. But 0 itself is
 # often refused or divided by.
@@ -20,7 +20,7 @@ _NO_STEP = 1e-30
 _SHORT_STEPS = 1e-12, 1e-8, 1e-4  # of 1 + max |v|
 
 
-class Prox(FeasibleSet):
+class Prox(UsersSet):
     """A convex function h, given by its proximal map, to stand in place of C.
 
     The problem is then to find x̄ with ⟨F(x̄), x − x̄⟩ + h(x) − h(x̄) ≥ 0 for all x, and the residual
@@ -52,8 +52,10 @@ class Prox(FeasibleSet):
     the set's verdict. For any other h, a better point can seldom be shown, so less is excused. The
     run has ``stalled`` if the value at the answer is shown to be off by more than about 3e-4, or by
     less if x is small. One test is that if v is sent to p, so is p + t(v − p), once the step is
-    multiplied by t. A jitted prox cannot be interrupted or left running, so its loops need a limit.
-    An h that is not convex, as with hard thresholding, can pass if it is convex round x.
+    multiplied by t. If h is not convex, as with hard thresholding, a great t makes the value jump,
+    and that gets a note. Such an h can pass if t would have to exceed 1e4, or to take the point a
+    hundred times further out than the others. A jitted prox cannot be interrupted or left running,
+    so its loops need a limit.
 
     Keep the function's errors below ``tol``. They include its tolerance for feasibility, and its
     rounding at any data of its own. PyProximal's ``L1Ball`` bisects to 1e-5 by default and may get
@@ -70,9 +72,6 @@ class Prox(FeasibleSet):
     """
 
     function: Any
-    _map: Callable[[Vector, float], ArrayLike]
-    _check = True
-    _shareable = False
     _mixed = True
 
     def __init__(self, function: Any, n: int | None = None, *, check: bool = True) -> None:
@@ -82,11 +81,11 @@ class Prox(FeasibleSet):
                 f"function must take (v, step), or have a method prox that does, not {prox!r:.60}. "
                 "A projection, which takes no step, goes in vip.ConvexSet"
             )
-        self._keep(function=function, _map=prox, n=None if n is None else integer("n", n, 1))
+        self._keep(function=function, _function=prox, n=None if n is None else integer("n", n, 1))
         self._keep(_check=flag("check", check))
 
     def _arguments(self) -> dict[str, Any]:
-        return {"function": self.function, "n": self.n} | ({} if self._check else {"check": False})
+        return self._with_check(function=self.function, n=self.n)
 
     def _bind_projection(self) -> Routine:
         raise TypeError("a Prox has no projection: call prox(v, step)")
@@ -98,19 +97,16 @@ class Prox(FeasibleSet):
 
     def _image(self, v: Vector, step: float) -> ArrayLike:
         if step:
-            return self._map(v, step)
+            return self._function(v, step)
         *first, last = _NO_STEP, *(share * float(1 + abs(v).max()) for share in _SHORT_STEPS)
         for tiny in first:
             with suppress(Exception):  # a fault of any other kind is raised by the last call
-                if np.isfinite(image := self._map(v.copy(), tiny)).all():
+                if np.isfinite(image := self._function(v.copy(), tiny)).all():
                     return image
-        return self._map(v, last)
+        return self._function(v, last)
 
     def _users_function(self) -> Callable[[Vector, float], ArrayLike]:
         return self._image
-
-    def _users_parts(self, n: int) -> list[tuple[FeasibleSet, int, int]]:
-        return [(self, 0, n)] if self._check else []
 
 
 def has_prox(thing: Any) -> bool:

@@ -115,3 +115,12 @@ def test_halving_finds_the_two_entries_and_the_loop_their_error():
     assert np.flatnonzero(patch.most_twisted_entry(a, b)) in (123, 700)
     # By Green's theorem the circulation is πr²/1000, and the bound divides it by twice 2πr.
     assert patch.error_between_axes(a, b, 2, 1e-6) == pytest.approx(2 / 4000, rel=0.02)
+
+
+@pytest.mark.parametrize(("skew", "shown"), [(1e-2, True), (2e-3, True), (1e-3, False)])
+def test_a_close_case_gets_a_finer_loop(skew, shown):
+    # The circulation is π·skew, and a slope of 1/2 allows (2π)²/8 over the number of corners.
+    A, v = np.array([[0.5, skew], [0, 0.5]]), np.zeros(2)
+    error = Patch(lambda u: A @ u, v, v, rounding=1e-12).error_round_a_loop(*np.eye(2))
+    excess = np.pi * skew - np.pi**2 / 2000
+    assert (excess > 0) == shown and error == pytest.approx(shown * excess / (4 * np.pi), rel=0.25)

@@ -11,6 +11,7 @@ import pytest
 
 import vip
 from tests.sets.trial.functions import TRIAL_CALLS, box_then_disc, nearest, unit_steps
+from vip._native.interrupt import interrupt
 from vip.sets._trial.watchdog import Overdue, Watchdog
 
 
@@ -137,6 +138,34 @@ def test_a_jitted_function_is_tried_again_once_its_slow_call_has_ended(impatient
     while set(threading.enumerate()) - others:  # an interrupted join may return at once
         threading.Event().wait(0.01)
     assert not nearest([1, -1], C, method=unit_steps).notes
+
+
+CALLER = threading.get_ident()
+
+
+def press_ctrl_c_far_out(least):
+    if least <= -2 and not GATE.is_set():
+        interrupt(CALLER, KeyboardInterrupt)  # a real signal may be ignored in a background job
+        GATE.wait()
+
+
+def test_ctrl_c_leaves_a_jitted_call_behind_and_it_gets_no_other():
+    GATE.clear()
+
+    @numba.njit
+    def project(v):
+        with numba.objmode():
+            press_ctrl_c_far_out(v.min())
+        return np.maximum(v, 0)
+
+    C = vip.ConvexSet(project, 2)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            nearest([1, -1], C, method=unit_steps)
+        again = nearest([1, -1], C, method=unit_steps)
+    finally:
+        GATE.set()
+    assert again.success and again.nproj < 10 and "give its loop a limit" in again.message
 
 
 ENDLESS_AND_JITTED = """

@@ -14,11 +14,13 @@ from numpy.linalg import norm
 from vip._engine.waiting import in_background
 from vip._native import Vector
 from vip.sets._base import FeasibleSet
+from vip.sets._trial.jump import look_for_a_jump
 from vip.sets._trial.rivals import Rivals
 from vip.sets._trial.scatter import scatter
 from vip.sets._trial.survey import CLEAR, SHARE, Survey
 from vip.sets._trial.twist import Patch
 from vip.sets._trial.watchdog import Overdue, Watchdog
+from vip.sets._users import UsersSet
 
 _LENGTH = 1e-4  # an answer stands if it is right to this length, and to SHARE of the set
 _LEFT_RUNNING: dict[Any, Watchdog] = {}  # a jitted function that holds a core must not get another
@@ -46,7 +48,7 @@ def try_out(
 
 
 def _try_in_time(
-    part: Any, x: Vector, push: Vector, step: float, tol: float, patience: float
+    part: UsersSet, x: Vector, push: Vector, step: float, tol: float, patience: float
 ) -> Findings:
     if part._jitted and (last := _LEFT_RUNNING.get(part._function)) and last.is_in_a_call:
         return Findings(0, 0.0, False, part._mixed, overdue=True)
@@ -95,6 +97,8 @@ def _judge(survey: Survey) -> tuple[float, bool]:
             wide = patch.error_along_the_normal(survey.samples[0].size)
             survey.record(wide, CLEAR * survey.noise(v))
     lead, refutes = _challenge(survey, rivals, scouts)
+    if survey.takes_a_step and not (survey.error or refutes):
+        look_for_a_jump(survey)
     at_p = max(twist, lead)
     is_clear = at_p > min(margin, CLEAR * survey.noise(v))
     return max(survey.error, at_p if is_clear else 0.0), refutes

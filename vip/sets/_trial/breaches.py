@@ -11,11 +11,16 @@ from numpy.linalg import norm
 from vip._native import Matrix, Vector
 
 
-def breaches(images: Matrix, normals: Matrix, others: Matrix, theirs: Matrix | None) -> Vector:
-    """Return each image's worst breach against the others.
+def breaches(points: Matrix, images: Matrix, *, of_a_prox: bool) -> Vector:
+    """Return each image's worst breach against the others."""
+    normals = points - images
+    return breaches_against(images, normals, images, normals if of_a_prox else None)
 
-    For a prox the others' normals count too, as they would be at the same step.
-    """
+
+def breaches_against(
+    images: Matrix, normals: Matrix, others: Matrix, theirs: Matrix | None
+) -> Vector:
+    """For a prox the others' normals count too, as they would be at the same step."""
     worst = []
     for p, normal in zip(images, normals, strict=True):
         chords, against = others - p, normal[np.newaxis] if theirs is None else normal - theirs

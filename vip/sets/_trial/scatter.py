@@ -7,11 +7,13 @@ which a right entry adds nothing: its image under a shortened normal, and its tw
 """
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.linalg import norm
+from numpy.random import Generator
 
-from vip._native import Matrix
+from vip._native import Matrix, Vector
 from vip.sets._trial.breaches import breaches, greatest
 from vip.sets._trial.survey import CLEAR, Survey
 from vip.sets._trial.twist import Patch
@@ -21,7 +23,6 @@ _NEAREST = 0.01  # of the furthest
 _SHORTENING = 0.3
 # The least twist that is worth a loop. A projection may be inexact, and a light h twists little.
 _TWISTED_SET, _TWISTED_PROX = 1e-2, 1e-4
-_LOOPS = 2  # each costs over a hundred calls
 
 
 def scatter(survey: Survey) -> None:
@@ -41,24 +42,32 @@ def scatter(survey: Survey) -> None:
         survey.record(survey.error_by_stretching(v, p, _SHORTENING), allowed)
     _compare(survey, np.vstack([survey.v, points]), np.vstack([survey.p, images]), allowed)
 
-    suspects, least = [], _TWISTED_PROX if survey.mixed else _TWISTED_SET
-    for v, p, length in zip(points, images, lengths, strict=True):
+    if not survey.error:
+        _look_for_a_twist(survey, zip(points, images, lengths, strict=True), reach, rng)
+
+
+def _look_for_a_twist(
+    survey: Survey, tried: Iterable[tuple[Vector, Vector, float]], reach: float, rng: Generator
+) -> None:
+    """A loop costs over a hundred calls, so only the most twisted point gets one."""
+    n, suspect, most = survey.p.size, None, _TWISTED_PROX if survey.mixed else _TWISTED_SET
+    for v, p, length in tried:
         patch = Patch(survey.image, v, p, survey.rounding(v))
         # These are long enough to outlast rounding, and seldom long enough to meet a kink.
         a, b = math.sqrt(survey.precision) * length * rng.normal(size=(2, n))
-        if (twist := abs(patch.twist(a, b)) * n / (norm(a) * norm(b))) > least:
-            suspects.append((twist, patch, a, b))
-            suspects = sorted(suspects, key=lambda suspect: -suspect[0])[:_LOOPS]
-    for _, patch, a, b in suspects:
-        if not survey.error:
-            noise = CLEAR * survey.noise(patch.v)
-            survey.record(patch.error_between_axes(a, b, reach, noise), noise)
+        if (twist := abs(patch.twist(a, b)) * n / float(norm(a) * norm(b))) > most:
+            most, suspect = twist, (patch, a, b)
+    if suspect:
+        patch, a, b = suspect
+        noise = CLEAR * survey.noise(patch.v)
+        survey.record(patch.error_between_axes(a, b, reach, noise), noise)
 
 
 def _compare(survey: Survey, points: Matrix, images: Matrix, allowed: float) -> None:
-    normals = points - images
-    errors = breaches(images, normals, images, None)
+    errors = breaches(points, images, of_a_prox=survey.mixed)
     if greatest(errors) > allowed and not survey.mixed:
         # h may be flat on the samples, and rise only where these points are.
         survey.tell_prox_from_set(zip(points, images, strict=True))
-    survey.record(breaches(images, normals, images, normals) if survey.mixed else errors, allowed)
+        if survey.mixed:
+            errors = breaches(points, images, of_a_prox=True)
+    survey.record(errors, allowed)

@@ -14,9 +14,10 @@ import numpy as np
 from numpy.linalg import norm
 
 from vip._native import Matrix, Vector
-from vip.sets._trial.breaches import breaches, greatest
+from vip.sets._trial.breaches import breaches, breaches_against, greatest
 from vip.sets._trial.directions import RUNG, across, rungs, unit
 from vip.sets._trial.watchdog import Watchdog
+from vip.sets._users import UsersSet
 
 SHARE = 1e-3  # of a trial's size: the most by which an iterative function may be off, unremarked
 _AT_THE_ANSWER = 1 / 30  # of that: what is excused on a normal much like the answer's own
@@ -44,12 +45,14 @@ class Sample(NamedTuple):
 class Survey:
     """One function, round the point v = x − push that the residual rests on."""
 
+    p: Vector  # the image of v, from the first call
+
     def __init__(
-        self, part: Any, x: Vector, push: Vector, step: float, tol: float, watchdog: Watchdog
+        self, part: UsersSet, x: Vector, push: Vector, step: float, tol: float, watchdog: Watchdog
     ) -> None:
         self.function = partial(watchdog.call, part._users_function())
         self.x, self.push, self.step, self.tol = x, push, step, tol
-        self.takes_a_step: bool = part._mixed
+        self.takes_a_step = part._mixed
         self.mixed = self.takes_a_step  # until it turns out to be a projection
         self.calls, self.precision = 0, _DOUBLE
         self.samples: list[Sample] = []
@@ -59,7 +62,6 @@ class Survey:
         self.error_at_p = 0.0  # the greatest that involves p, which is how a prox is refuted
         self.error_if_longest = math.nan  # that which the longest normal at p shows
         self.v = x - push
-        self.p = x  # until the first call gives the image of v
 
     def image(self, v: Vector, t: float = 1.0) -> Vector:
         """Return the image under t times the step, or NaN: the run did not need this point."""
@@ -123,7 +125,7 @@ class Survey:
         normals = points - images
         self.seen += list(images[1:])
         self.widest = max(self.widest, spread)
-        errors = breaches(images, normals, images, normals if self.mixed else None)
+        errors = breaches(points, images, of_a_prox=self.mixed)
         # Bring a far point near the set, and take the point across the set further from it.
         for i, t in (_FAR, _shortening(normals[_FAR], spread / 20)), (_ACROSS, _LONGEST):
             errors[i] = np.fmax(errors[i], self.error_by_stretching(points[i], images[i], t))
@@ -131,7 +133,8 @@ class Survey:
         self.error_at_p = max(self.error_at_p, errors[0] - sample.inexactness()[0])
         if self.mixed:  # with a light h, the inequality is nearly as strict as a projection's
             light = np.array([self.image(v, _LIGHT) for v in points])
-            errors = np.fmax(errors, breaches(light, points - light, images, _LIGHT * normals))
+            across_steps = breaches_against(light, points - light, images, _LIGHT * normals)
+            errors = np.fmax(errors, across_steps)
         self.record(errors, CLEAR * self.noise(points) + self.excused(sample))
 
     def close_in_on_the_origin(self) -> None:
@@ -140,9 +143,8 @@ class Survey:
         shares = [1.0, *rungs(1 / RUNG, noise / norm(self.v))]
         points = np.outer([*shares, -shares[-1]], self.v)
         images = np.array([self.p, *map(self.image, points[1:])])
-        normals = points - images
-        errors = breaches(images, normals, images, normals)  # h may be too light to be noticed
-        self.record(errors, noise + SHARE * norm(normals, axis=1))
+        errors = breaches(points, images, of_a_prox=True)  # h may be too light to be noticed
+        self.record(errors, noise + SHARE * norm(points - images, axis=1))
 
     def record(self, errors: Any, allowed: Any) -> None:
         """Keep the greatest of one or more errors, of those that are more than is allowed."""

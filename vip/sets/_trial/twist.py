@@ -15,7 +15,8 @@ from numpy.linalg import norm
 from vip._native import Vector
 from vip.sets._trial.directions import across, rungs, telling_axes, unit
 
-_CORNERS = 100  # of the loop. What a true prox may show falls in proportion.
+# What a true prox may show falls with the corners of the loop, so a close case gets more.
+_CORNERS, _MOST_CORNERS = 100, 1000
 
 
 @dataclass
@@ -68,7 +69,7 @@ class Patch:
             b, whole = (half, part) if abs(part) > abs(whole - part) else (b - half, whole - part)
         return b
 
-    def error_round_a_loop(self, a: Vector, b: Vector) -> float:
+    def error_round_a_loop(self, a: Vector, b: Vector, corners: int = _CORNERS) -> float:
         """Integrate by the trapezoid rule round the circle with the radii a and b.
 
         On a side Δu with the change Δp, the rule is off by at most ⟨Δp, Δu − Δp⟩/2. That follows
@@ -77,7 +78,7 @@ class Patch:
         """
         integral = allowed = perimeter = 0.0
         u, p = a, self.change(a)
-        for angle in np.linspace(0, 2 * np.pi, _CORNERS + 1)[1:]:
+        for angle in np.linspace(0, 2 * np.pi, corners + 1)[1:]:
             side = np.cos(angle) * a + np.sin(angle) * b - u
             change = self.change(u + side) - p
             integral += (p + change / 2) @ side
@@ -85,7 +86,8 @@ class Patch:
             perimeter += float(norm(side))
             u, p = u + side, p + change
         # An error ε in each image adds at most 2ε·perimeter + 2ε²·corners to the excess.
-        excess = abs(integral) - allowed
-        if not excess > 0:
-            return 0.0
-        return float(excess / (perimeter + np.sqrt(perimeter**2 + 2 * _CORNERS * excess)))
+        if (excess := abs(integral) - allowed) > 0:
+            return float(excess / (perimeter + np.sqrt(perimeter**2 + 2 * corners * excess)))
+        if abs(integral) > allowed * corners / _MOST_CORNERS:
+            return self.error_round_a_loop(a, b, _MOST_CORNERS)
+        return 0.0
