@@ -19,8 +19,8 @@ from .plain_markdown import Block, CodeCell, PlainMarkdown, join_text
 
 _NOTE = (
     "*From the book “{title}”, version {version}. To run it, install the book's package with "
-    '`pip install ".[lab]"` in a copy of its repository. Numbers in the text are those of the '
-    "book's build. Links to other chapters work when their notebooks are in the same folder.*"
+    '`pip install ".[notebooks]"` in a copy of its repository. Numbers in the text are those of '
+    "the book's build. Links to other chapters work when their notebooks are in the same folder.*"
 )
 _KEPT = ("kernelspec", "language_info")
 _HIDES_INPUT = {"hide-input", "hide-cell", "remove-input", "remove-cell"}
