@@ -107,6 +107,22 @@ def test_planted_fault_is_found(visit, kind, html):
     assert kind in faults_of(page)
 
 
+# For each table: whether it scrolls sideways, and whether it says so.
+TABLE_HINTS = """() => [...document.querySelectorAll(".pst-scrollable-table-container")]
+    .map(each => [
+        each.scrollWidth > each.clientWidth,
+        getComputedStyle(each, "::before").content.includes("sideways"),
+    ])"""
+
+
+@pytest.mark.parametrize("base_url", ["file"], indirect=True)
+def test_a_table_says_so_just_if_it_has_columns_out_of_sight(visit):
+    page = visit("book/numerical-study.html", width=400)
+    page.evaluate(UNFOLD)
+    page.wait_for_function(f"({TABLE_HINTS})().every(([scrolls, says]) => scrolls == says)")
+    assert {scrolls for scrolls, _ in page.evaluate(TABLE_HINTS)} == {True, False}
+
+
 # The least contrast between any text and the first opaque background behind it.
 WORST_CONTRAST = """() => {
     const canvas = new OffscreenCanvas(1, 1).getContext("2d", {willReadFrequently: true});
