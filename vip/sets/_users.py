@@ -14,7 +14,7 @@ class UsersSet(FeasibleSet):
     """A set or an h whose function `solve` tries, unless it was made with ``check=False``."""
 
     _function: Callable[..., ArrayLike]
-    _check = True
+    _on_trial = True
     _shareable = False
 
     @abstractmethod
@@ -27,8 +27,8 @@ class UsersSet(FeasibleSet):
         return False
 
     def _users_parts(self, n: int) -> list[tuple["UsersSet", int, int]]:
-        return [(self, 0, n)] if self._check else []
+        return [(self, 0, n)] if self._on_trial else []
 
     def _with_check(self, **arguments: Any) -> dict[str, Any]:
         """Leave the default out of the repr, and out of pickles."""
-        return arguments if self._check else arguments | {"check": False}
+        return arguments if self._on_trial else arguments | {"check": False}

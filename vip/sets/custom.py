@@ -32,7 +32,7 @@ class ConvexSet(UsersSet):
     Notes
     -----
     After a success, or a long run in vain, `solve` tries the function at about two hundred points,
-    and at hundreds or a few thousand if there is a sign of a fault. They lie round x, as far out as
+    and at up to about two thousand if there is a sign of a fault. They lie round x, as far out as
     a few times the longest of x, the step along F and 1. These calls count in ``nproj`` but not in
     ``work``, and an exception in one is not raised.
 
@@ -75,7 +75,7 @@ class ConvexSet(UsersSet):
     ) -> None:
         if not callable(project):
             raise TypeError(f"project must be a function, not {project!r:.60}")
-        self._keep(_function=project, n=integer("n", n, 1), _check=flag("check", check))
+        self._keep(_function=project, n=integer("n", n, 1), _on_trial=flag("check", check))
 
     def _arguments(self) -> dict[str, Any]:
         return self._with_check(project=self._function, n=self.n)

@@ -52,10 +52,11 @@ class Prox(UsersSet):
     the set's verdict. For any other h, a better point can seldom be shown, so less is excused. The
     run has ``stalled`` if the value at the answer is shown to be off by more than about 3e-4, or by
     less if x is small. One test is that if v is sent to p, so is p + t(v − p), once the step is
-    multiplied by t. If h is not convex, as with hard thresholding, a great t makes the value jump,
-    and that gets a note. Such an h can pass if t would have to exceed 1e4, or to take the point a
-    hundred times further out than the others. A jitted prox cannot be interrupted or left running,
-    so its loops need a limit.
+    multiplied by t. A jitted prox cannot be interrupted or left running, so its loops need a limit.
+
+    The trial's steps are up to three times ``residual_step``. A function that seems to ignore them
+    also gets one a million times as long, which exposes hard thresholding. But an h that is not
+    convex can pass if it is convex round x.
 
     Keep the function's errors below ``tol``. They include its tolerance for feasibility, and its
     rounding at any data of its own. PyProximal's ``L1Ball`` bisects to 1e-5 by default and may get
@@ -82,7 +83,7 @@ class Prox(UsersSet):
                 "A projection, which takes no step, goes in vip.ConvexSet"
             )
         self._keep(function=function, _function=prox, n=None if n is None else integer("n", n, 1))
-        self._keep(_check=flag("check", check))
+        self._keep(_on_trial=flag("check", check))
 
     def _arguments(self) -> dict[str, Any]:
         return self._with_check(function=self.function, n=self.n)

@@ -59,6 +59,22 @@ def test_a_prox_gets_no_tiny_step_far_from_its_domain(prox):
     assert all(t > 0.01 or norm(v - prox(v, t)) < 0.1 for v, t in calls[1:])
 
 
+def test_a_prox_that_heeds_its_step_gets_no_long_one():
+    # Newton's method for this h, √(1 + x²)/10, would cycle.
+    steps = []
+
+    def prox(v, t):
+        steps.append(t)
+        u = v
+        for _ in range(20):
+            root = np.sqrt(1 + u**2)
+            u = u - (u - v + t * u / root / 10) / (1 + t / root**3 / 10)
+        return u
+
+    result = nearest([1, -0.5], vip.Prox(prox), method=unit_steps)
+    assert result.success and not result.notes and max(steps) == 3
+
+
 @pytest.mark.parametrize("kind", [vip.ConvexSet, vip.Prox])
 def test_the_trial_can_be_turned_off_and_a_pickle_remembers_that(kind):
     tried, trusted = kind(orthant, 2), pickle.loads(pickle.dumps(kind(orthant, 2, check=False)))

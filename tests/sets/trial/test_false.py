@@ -193,6 +193,22 @@ def test_hard_thresholding_is_exposed_far_from_its_jump(kind, level, noted):
     assert result.success and bool(result.notes) == noted  # a jump of tol is excused
 
 
+@pytest.mark.parametrize("tol", [1e-6, 1e-3])
+@pytest.mark.parametrize("size", [np.square, lambda v: v @ v], ids=["entries", "group"])
+@pytest.mark.parametrize(("weight", "noted"), [(0.1, True), (3e-6, True), (3e-7, False)])
+def test_hard_thresholding_is_exposed_away_from_the_origin(weight, noted, size, tol):
+    # h is least only at the centre. A value jumps there once 2·weight·t exceeds its size.
+    centre = np.r_[30, -20, np.zeros(298)]
+
+    def prox(v, t):
+        away = v[:2] - centre[:2]
+        return np.r_[centre[:2] + away * (size(away) > 2 * weight * t), np.maximum(v[2:], 0)]
+
+    target = centre + np.r_[2, -1, np.random.default_rng(0).normal(size=298)]
+    result = nearest(target, vip.Prox(prox), tol=tol)
+    assert result.success and bool(result.notes) == noted
+
+
 @pytest.mark.parametrize("direction", [np.sign, lambda v: v / max(norm(v), 1e-300)])
 def test_a_threshold_that_steps_past_zero_is_exposed_far_from_it(direction):
     result = nearest([3, -4, 5], vip.Prox(lambda v, t: v - 0.1 * t * direction(v)))

@@ -76,9 +76,8 @@ def test_a_fault_in_two_entries_is_exposed_beyond_the_dead_zone_of_a_heavy_h(see
         u = np.maximum(v[:2] - 30 * t, 0)
         return np.r_[u / max(1, u.sum()), soft(v[2:], 30 * t)]
 
-    result = nearest(
-        np.r_[32, 30.8, 2 * np.random.default_rng(seed).normal(size=298)], vip.Prox(prox)
-    )
+    target = np.r_[32, 30.8, 2 * np.random.default_rng(seed).normal(size=298)]
+    result = nearest(target, vip.Prox(prox), method=unit_steps)
     assert norm(result.x[:2] - [1, 0]) > 0.4 and result.notes
 
 
@@ -117,10 +116,13 @@ def test_halving_finds_the_two_entries_and_the_loop_their_error():
     assert patch.error_between_axes(a, b, 2, 1e-6) == pytest.approx(2 / 4000, rel=0.02)
 
 
-@pytest.mark.parametrize(("skew", "shown"), [(1e-2, True), (2e-3, True), (1e-3, False)])
-def test_a_close_case_gets_a_finer_loop(skew, shown):
+@pytest.mark.parametrize(
+    ("skew", "least", "shown"),
+    [(1e-2, 2e-3, True), (1e-2, 2.3e-3, False), (2e-3, 0, True), (1e-3, 0, False)],
+)
+def test_a_close_case_gets_a_finer_loop_if_that_can_show_enough(skew, least, shown):
     # The circulation is π·skew, and a slope of 1/2 allows (2π)²/8 over the number of corners.
     A, v = np.array([[0.5, skew], [0, 0.5]]), np.zeros(2)
-    error = Patch(lambda u: A @ u, v, v, rounding=1e-12).error_round_a_loop(*np.eye(2))
+    error = Patch(lambda u: A @ u, v, v, rounding=1e-12).error_round_a_loop(*np.eye(2), least)
     excess = np.pi * skew - np.pi**2 / 2000
-    assert (excess > 0) == shown and error == pytest.approx(shown * excess / (4 * np.pi), rel=0.25)
+    assert error == pytest.approx(shown * excess / (4 * np.pi), rel=0.25)

@@ -145,6 +145,13 @@ def test_a_light_h_in_single_precision_is_not_taken_for_a_set(weight):
     assert result.success and not result.notes
 
 
+@pytest.mark.parametrize(("dtype", "weight"), [(float, 1e-10), (np.float32, 1e-4)])
+def test_an_h_that_is_lost_in_rounding_may_show_under_a_long_step(dtype, weight):
+    C = vip.Prox(lambda v, t: soft(v, weight * t).astype(dtype))
+    result = nearest([300, -400], C, method=unit_steps, tol=1e-6 if dtype is float else 1e-3)
+    assert result.success and not result.notes
+
+
 def test_single_precision_passes():
     C = vip.ConvexSet(lambda v: onto_simplex(v).astype(np.float32), 3)
     result = nearest([0.8, 0.6, 0.5], C)

@@ -143,9 +143,13 @@ def test_a_jitted_function_is_tried_again_once_its_slow_call_has_ended(impatient
 CALLER = threading.get_ident()
 
 
+class CtrlC(BaseException):
+    """A stray KeyboardInterrupt would end all the tests."""
+
+
 def press_ctrl_c_far_out(least):
     if least <= -2 and not GATE.is_set():
-        interrupt(CALLER, KeyboardInterrupt)  # a real signal may be ignored in a background job
+        interrupt(CALLER, CtrlC)  # a real signal may be ignored in a background job
         GATE.wait()
 
 
@@ -160,7 +164,7 @@ def test_ctrl_c_leaves_a_jitted_call_behind_and_it_gets_no_other():
 
     C = vip.ConvexSet(project, 2)
     try:
-        with pytest.raises(KeyboardInterrupt):
+        with pytest.raises(CtrlC):
             nearest([1, -1], C, method=unit_steps)
         again = nearest([1, -1], C, method=unit_steps)
     finally:

@@ -14,7 +14,6 @@ from numpy.linalg import norm
 from vip._engine.waiting import in_background
 from vip._native import Vector
 from vip.sets._base import FeasibleSet
-from vip.sets._trial.jump import look_for_a_jump
 from vip.sets._trial.rivals import Rivals
 from vip.sets._trial.scatter import scatter
 from vip.sets._trial.survey import CLEAR, SHARE, Survey
@@ -97,8 +96,8 @@ def _judge(survey: Survey) -> tuple[float, bool]:
             wide = patch.error_along_the_normal(survey.samples[0].size)
             survey.record(wide, CLEAR * survey.noise(v))
     lead, refutes = _challenge(survey, rivals, scouts)
-    if survey.takes_a_step and not (survey.error or refutes):
-        look_for_a_jump(survey)
+    if survey.takes_a_step and not survey.mixed:
+        survey.look_with_a_long_step()
     at_p = max(twist, lead)
     is_clear = at_p > min(margin, CLEAR * survey.noise(v))
     return max(survey.error, at_p if is_clear else 0.0), refutes

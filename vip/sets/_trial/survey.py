@@ -146,6 +146,16 @@ class Survey:
         errors = breaches(points, images, of_a_prox=True)  # h may be too light to be noticed
         self.record(errors, noise + SHARE * norm(points - images, axis=1))
 
+    def look_with_a_long_step(self) -> None:
+        """If the step seems to make no difference, p minimises h, and no longer step may move it.
+
+        Hard thresholding seems so too, far from its jump. Any other prox is spared such a step,
+        under which an inner iteration may never end.
+        """
+        t = 1 / math.sqrt(self.precision)
+        move = norm(self.image(self.v, t) - self.p)
+        self.record(move, CLEAR * (self.tol + t * self.rounding(self.v)))
+
     def record(self, errors: Any, allowed: Any) -> None:
         """Keep the greatest of one or more errors, of those that are more than is allowed."""
         self.error = max(self.error, greatest(np.extract(errors > allowed, errors)))

@@ -15,8 +15,7 @@ from numpy.linalg import norm
 from vip._native import Vector
 from vip.sets._trial.directions import across, rungs, telling_axes, unit
 
-# What a true prox may show falls with the corners of the loop, so a close case gets more.
-_CORNERS, _MOST_CORNERS = 100, 1000
+_CORNERS, _MOST_CORNERS = 100, 1000  # of the loop. What a true prox may show falls in proportion.
 
 
 @dataclass
@@ -57,7 +56,7 @@ class Patch:
         b = self.most_twisted_entry(a, b)
         a, b = unit(self.most_twisted_entry(b, a)), unit(b)
         radius = next((r for r in rungs(longest, least) if self.seems_twisted(a, b, r)), None)
-        return self.error_round_a_loop(radius * a, radius * b) if radius else 0.0
+        return self.error_round_a_loop(radius * a, radius * b, least) if radius else 0.0
 
     def most_twisted_entry(self, a: Vector, b: Vector) -> Vector:
         """Halve b until one entry is left. The twists of two halves add up to that of the whole."""
@@ -69,12 +68,16 @@ class Patch:
             b, whole = (half, part) if abs(part) > abs(whole - part) else (b - half, whole - part)
         return b
 
-    def error_round_a_loop(self, a: Vector, b: Vector, corners: int = _CORNERS) -> float:
+    def error_round_a_loop(
+        self, a: Vector, b: Vector, least: float = np.inf, corners: int = _CORNERS
+    ) -> float:
         """Integrate by the trapezoid rule round the circle with the radii a and b.
 
         On a side Δu with the change Δp, the rule is off by at most ⟨Δp, Δu − Δp⟩/2. That follows
         from f(u + Δu) ≥ f(u) + ⟨p, Δu⟩ + ‖Δp‖²/2 at both ends, which holds for every convex f with
         a 1-Lipschitz gradient (Nesterov, Introductory Lectures on Convex Optimization, 2004).
+
+        The loop is made finer if that promises to show an error above ``least``.
         """
         integral = allowed = perimeter = 0.0
         u, p = a, self.change(a)
@@ -88,6 +91,6 @@ class Patch:
         # An error ε in each image adds at most 2ε·perimeter + 2ε²·corners to the excess.
         if (excess := abs(integral) - allowed) > 0:
             return float(excess / (perimeter + np.sqrt(perimeter**2 + 2 * corners * excess)))
-        if abs(integral) > allowed * corners / _MOST_CORNERS:
-            return self.error_round_a_loop(a, b, _MOST_CORNERS)
+        if abs(integral) - allowed * corners / _MOST_CORNERS > 2 * perimeter * least:
+            return self.error_round_a_loop(a, b, corners=_MOST_CORNERS)
         return 0.0
