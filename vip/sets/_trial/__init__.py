@@ -89,12 +89,12 @@ def _judge(survey: Survey) -> tuple[float, bool]:
         if survey.error and error > own_margin and not excused:
             return survey.error, True
         patch = Patch(survey.image, v, survey.p, survey.rounding(v))
-        twist = patch.error_along_the_normal(float(norm(v - survey.p)))
+        twist = patch.error_along_the_normal(float(norm(v - survey.p)), margin)
         if twist > margin:
             return max(survey.error, twist), True
         if not survey.error:  # a light h has a short normal, and twists only over a longer way
-            wide = patch.error_along_the_normal(survey.samples[0].size)
-            survey.record(wide, CLEAR * survey.noise(v))
+            noise = CLEAR * survey.noise(v)
+            survey.record(patch.error_along_the_normal(survey.samples[0].size, noise), noise)
     lead, refutes = _challenge(survey, rivals, scouts)
     if survey.takes_a_step and not survey.mixed:
         survey.look_with_a_long_step()

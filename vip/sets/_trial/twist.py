@@ -39,7 +39,7 @@ class Patch:
         twist = abs(b @ (up - down) - a @ (right - left))
         return bool(twist > norm(up + down) + norm(right + left) + 4 * self.rounding)
 
-    def error_along_the_normal(self, length: float) -> float:
+    def error_along_the_normal(self, length: float, least: float) -> float:
         """Return a length by which some image near v is off, or 0, from a loop through v − p."""
         a = unit(self.v - self.p)
         # Rounding hides a twist over a short way, and bends hide it over a long one.
@@ -49,7 +49,8 @@ class Patch:
         steepest, along_a = np.zeros_like(a), self.change(1e-3 * length * a)
         for i, axis in telling_axes(a):
             steepest[i] = a @ self.change(1e-3 * length * axis) - along_a[i]
-        return self.error_round_a_loop(length / 2 * a, length / 2 * unit(across(steepest, a)))
+        b = unit(across(steepest, a))
+        return self.error_round_a_loop(length / 2 * a, length / 2 * b, least)
 
     def error_between_axes(self, a: Vector, b: Vector, longest: float, least: float) -> float:
         """Do the same from two short vectors with a twist, by a loop in two of their entries."""
@@ -69,7 +70,7 @@ class Patch:
         return b
 
     def error_round_a_loop(
-        self, a: Vector, b: Vector, least: float = np.inf, corners: int = _CORNERS
+        self, a: Vector, b: Vector, least: float, corners: int = _CORNERS
     ) -> float:
         """Integrate by the trapezoid rule round the circle with the radii a and b.
 
@@ -92,5 +93,5 @@ class Patch:
         if (excess := abs(integral) - allowed) > 0:
             return float(excess / (perimeter + np.sqrt(perimeter**2 + 2 * corners * excess)))
         if abs(integral) - allowed * corners / _MOST_CORNERS > 2 * perimeter * least:
-            return self.error_round_a_loop(a, b, corners=_MOST_CORNERS)
+            return self.error_round_a_loop(a, b, least, _MOST_CORNERS)
         return 0.0
