@@ -54,9 +54,9 @@ class Prox(UsersSet):
     less if x is small. One test is that if v is sent to p, so is p + t(v − p), once the step is
     multiplied by t. A jitted prox cannot be interrupted or left running, so its loops need a limit.
 
-    The trial's steps are up to three times ``residual_step``. A function that seems to ignore them
-    also gets one a million times as long, which exposes hard thresholding. But an h that is not
-    convex can pass if it is convex round x.
+    The trial's steps are up to three times ``residual_step``. If they seem to make no difference,
+    they grow until they do, to at most a million times it. A jump then gets a note, as with hard
+    thresholding. But an h that is not convex can pass if it is convex round x.
 
     Keep the function's errors below ``tol``. They include its tolerance for feasibility, and its
     rounding at any data of its own. PyProximal's ``L1Ball`` bisects to 1e-5 by default and may get

@@ -152,6 +152,18 @@ def test_an_h_that_is_lost_in_rounding_may_show_under_a_long_step(dtype, weight)
     assert result.success and not result.notes
 
 
+@pytest.mark.parametrize(("inner_tol", "noted"), [(1e-8, False), (1e-5, False), (2e-4, True)])
+def test_an_h_that_an_inner_loop_does_not_feel_gets_no_step_far_beyond_that(inner_tol, noted):
+    steps, slope = [], inner_tol / 1000
+
+    def prox(v, t):  # of slope·sum(x), by a loop that starts at v and may find that good enough
+        steps.append(t)
+        return v - slope * t * (slope * t > inner_tol)
+
+    result = nearest([1, -0.5], vip.Prox(prox), method=unit_steps)
+    assert result.success and bool(result.notes) == noted and 1000 < max(steps) <= 5000
+
+
 def test_single_precision_passes():
     C = vip.ConvexSet(lambda v: onto_simplex(v).astype(np.float32), 3)
     result = nearest([0.8, 0.6, 0.5], C)

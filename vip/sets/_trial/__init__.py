@@ -97,7 +97,7 @@ def _judge(survey: Survey) -> tuple[float, bool]:
             survey.record(patch.error_along_the_normal(survey.samples[0].size, noise), noise)
     lead, refutes = _challenge(survey, rivals, scouts)
     if survey.takes_a_step and not survey.mixed:
-        survey.look_with_a_long_step()
+        survey.look_for_a_jump()
     at_p = max(twist, lead)
     is_clear = at_p > min(margin, CLEAR * survey.noise(v))
     return max(survey.error, at_p if is_clear else 0.0), refutes

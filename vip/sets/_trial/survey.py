@@ -23,6 +23,8 @@ SHARE = 1e-3  # of a trial's size: the most by which an iterative function may b
 _AT_THE_ANSWER = 1 / 30  # of that: what is excused on a normal much like the answer's own
 CLEAR = 3.0  # an error counts once it is so many times what is allowed
 _LONGEST = 3.0  # the most by which a normal is stretched
+_LONG_STEP = 1e6  # the most by which a step that makes no difference is lengthened
+_JUMP = 100.0  # times the noise: more than an inner iteration's first move, on the next rung
 _DOUBLE, _SINGLE = 1e-12, 1e-6  # what rounding may add in each precision, as a share of a length
 _LIGHT = 0.03  # of the step: the weight of a lighter h
 _FAR, _ACROSS = 1, -1  # the places in a sample of a far point, and of one across the set from p
@@ -146,15 +148,17 @@ class Survey:
         errors = breaches(points, images, of_a_prox=True)  # h may be too light to be noticed
         self.record(errors, noise + SHARE * norm(points - images, axis=1))
 
-    def look_with_a_long_step(self) -> None:
-        """If the step seems to make no difference, p minimises h, and no longer step may move it.
+    def look_for_a_jump(self) -> None:
+        """Lengthen a step that seems to make no difference, until it does.
 
-        Hard thresholding seems so too, far from its jump. Any other prox is spared such a step,
-        under which an inner iteration may never end.
+        Hard thresholding then jumps. A convex h that was too light to be felt moves p by little,
+        and gets no longer step, under which an inner iteration might never end.
         """
-        t = 1 / math.sqrt(self.precision)
-        move = norm(self.image(self.v, t) - self.p)
-        self.record(move, CLEAR * (self.tol + t * self.rounding(self.v)))
+        for t in sorted(rungs(_LONG_STEP, _LONGEST)):
+            move = abs(self.image(self.v, t) - self.p).max()
+            if not move <= self.rounding(self.v):
+                self.record(move, _JUMP * self.noise(self.v))
+                return
 
     def record(self, errors: Any, allowed: Any) -> None:
         """Keep the greatest of one or more errors, of those that are more than is allowed."""
