@@ -55,12 +55,13 @@ class Prox(UsersSet):
     multiplied by t. A jitted prox cannot be interrupted or left running, so its loops need a limit.
 
     The trial's steps are up to three times ``residual_step``. If they seem to make no difference,
-    they grow until they do, to at most a million times it. A jump then gets a note, as with hard
-    thresholding. But an h that is not convex can pass if it is convex round x.
+    they grow until they do, to at most a thousand times it. A jump of over 100 times ``tol`` then
+    gets a note, as with hard thresholding. But an h that is not convex can pass if it is convex
+    round x.
 
-    Keep the function's errors below ``tol``. They include its tolerance for feasibility, and its
-    rounding at any data of its own. PyProximal's ``L1Ball`` bisects to 1e-5 by default and may get
-    a note, so give it an ``xtol`` well below ``tol``.
+    Keep the function's errors below ``tol`` at all these steps. They include its tolerance for
+    feasibility, and its rounding at any data of its own. PyProximal's ``L1Ball`` bisects to 1e-5 by
+    default and may get a note, so give it an ``xtol`` well below ``tol``.
 
     Examples
     --------

@@ -195,7 +195,7 @@ def test_hard_thresholding_is_exposed_far_from_its_jump(kind, level, noted):
 
 @pytest.mark.parametrize("tol", [1e-6, 1e-3])
 @pytest.mark.parametrize("size", [np.square, lambda v: v @ v], ids=["entries", "group"])
-@pytest.mark.parametrize(("weight", "noted"), [(0.1, True), (3e-6, True), (3e-7, False)])
+@pytest.mark.parametrize(("weight", "noted"), [(0.1, True), (3e-3, True), (3e-4, False)])
 def test_hard_thresholding_is_exposed_away_from_the_origin(weight, noted, size, tol):
     # h is least only at the centre. A value jumps there once 2·weight·t exceeds its size.
     centre = np.r_[30, -20, np.zeros(298)]

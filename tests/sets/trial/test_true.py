@@ -154,14 +154,28 @@ def test_an_h_that_is_lost_in_rounding_may_show_under_a_long_step(dtype, weight)
 
 @pytest.mark.parametrize(("inner_tol", "noted"), [(1e-8, False), (1e-5, False), (2e-4, True)])
 def test_an_h_that_an_inner_loop_does_not_feel_gets_no_step_far_beyond_that(inner_tol, noted):
-    steps, slope = [], inner_tol / 1000
+    steps, slope = [], inner_tol / 100
 
     def prox(v, t):  # of slope·sum(x), by a loop that starts at v and may find that good enough
         steps.append(t)
         return v - slope * t * (slope * t > inner_tol)
 
     result = nearest([1, -0.5], vip.Prox(prox), method=unit_steps)
-    assert result.success and bool(result.notes) == noted and 1000 < max(steps) <= 5000
+    assert result.success and bool(result.notes) == noted and 100 < max(steps) <= 500
+
+
+@pytest.mark.parametrize("target", [[0.8, 0.6, 0.5], [3, 0, 0]])
+def test_a_bisection_ends_though_h_is_constant_on_its_domain(target):
+    def prox(v, t):  # of sum(x) on the simplex. A long step would make the floats too coarse.
+        w = v - t
+        low, high = w.max() - 1, w.max()
+        while high - low > 1e-12:
+            middle = (low + high) / 2
+            low, high = (middle, high) if np.maximum(w - middle, 0).sum() > 1 else (low, middle)
+        return np.maximum(w - high, 0)
+
+    result = nearest(target, vip.Prox(prox), method=unit_steps)
+    assert result.success and not result.notes
 
 
 def test_single_precision_passes():

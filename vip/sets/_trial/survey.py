@@ -23,7 +23,7 @@ SHARE = 1e-3  # of a trial's size: the most by which an iterative function may b
 _AT_THE_ANSWER = 1 / 30  # of that: what is excused on a normal much like the answer's own
 CLEAR = 3.0  # an error counts once it is so many times what is allowed
 _LONGEST = 3.0  # the most by which a normal is stretched
-_LONG_STEP = 1e6  # the most by which a step that makes no difference is lengthened
+_LONG_STEP = 1e3  # times the step. Under far longer ones, sound inner iterations fail too.
 _JUMP = 100.0  # times the noise: more than an inner iteration's first move, on the next rung
 _DOUBLE, _SINGLE = 1e-12, 1e-6  # what rounding may add in each precision, as a share of a length
 _LIGHT = 0.03  # of the step: the weight of a lighter h
@@ -149,14 +149,13 @@ class Survey:
         self.record(errors, noise + SHARE * norm(points - images, axis=1))
 
     def look_for_a_jump(self) -> None:
-        """Lengthen a step that seems to make no difference, until it does.
+        """Lengthen a step that seems to make no difference, until it changes any bit of p.
 
-        Hard thresholding then jumps. A convex h that was too light to be felt moves p by little,
-        and gets no longer step, under which an inner iteration might never end.
+        Hard thresholding then jumps. A convex h moves p by little, and gets no longer step, under
+        which an inner iteration might never end.
         """
         for t in sorted(rungs(_LONG_STEP, _LONGEST)):
-            move = abs(self.image(self.v, t) - self.p).max()
-            if not move <= self.rounding(self.v):
+            if move := abs(self.image(self.v, t) - self.p).max():
                 self.record(move, _JUMP * self.noise(self.v))
                 return
 
