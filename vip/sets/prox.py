@@ -52,12 +52,12 @@ class Prox(UsersSet):
     the set's verdict. For any other h, a better point can seldom be shown, so less is excused. The
     run has ``stalled`` if the value at the answer is shown to be off by more than about 3e-4, or by
     less if x is small. One test is that if v is sent to p, so is p + t(v − p), once the step is
-    multiplied by t. A jitted prox cannot be interrupted or left running, so its loops need a limit.
+    multiplied by t. Give any loop a limit: a jitted prox cannot be interrupted or left running.
 
     The trial's steps are up to three times ``residual_step``. If they seem to make no difference,
-    they grow until they do, to at most a thousand times it. A jump of over 100 times ``tol`` then
-    gets a note, as with hard thresholding. But an h that is not convex can pass if it is convex
-    round x.
+    they grow until the value changes at all, to at most a thousand times it. A jump of over 100
+    times ``tol`` and rounding then gets a note, as with hard thresholding. But an h that is not
+    convex can pass if it is convex round x.
 
     Keep the function's errors below ``tol`` at all these steps. They include its tolerance for
     feasibility, and its rounding at any data of its own. PyProximal's ``L1Ball`` bisects to 1e-5 by

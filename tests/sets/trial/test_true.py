@@ -164,10 +164,10 @@ def test_an_h_that_an_inner_loop_does_not_feel_gets_no_step_far_beyond_that(inne
     assert result.success and bool(result.notes) == noted and 100 < max(steps) <= 500
 
 
-@pytest.mark.parametrize("target", [[0.8, 0.6, 0.5], [3, 0, 0]])
-def test_a_bisection_ends_though_h_is_constant_on_its_domain(target):
-    def prox(v, t):  # of sum(x) on the simplex. A long step would make the floats too coarse.
-        w = v - t
+@pytest.mark.parametrize(("target", "weight"), [([0.8, 0.6, 0.5], 100), ([3, 0, 0], 1)])
+def test_a_bisection_ends_though_h_is_constant_on_its_domain(target, weight):
+    def prox(v, t):  # of weight·sum(x) on the simplex. A long step makes the floats too coarse.
+        w = v - weight * t
         low, high = w.max() - 1, w.max()
         while high - low > 1e-12:
             middle = (low + high) / 2
