@@ -20,61 +20,6 @@ def _plain(M, q):
     return lambda x: M @ x + q
 
 
-def logit_market(quality, cost, sensitivity):
-    """Return F, and the equilibrium from the markup equation p = c + 1/a + s(p − c)."""
-
-    def shares(p):
-        weights = np.exp(quality - sensitivity * p)
-        return weights / (1 + weights.sum())
-
-    def F(p):
-        return shares(p) * (sensitivity * (p - cost) * (1 - shares(p)) - 1)
-
-    prices = cost
-    for _ in range(200):
-        prices = cost + 1 / sensitivity + shares(prices) * (prices - cost)
-    return F, prices
-
-
-@pytest.mark.quick
-@pytest.mark.parametrize("start", [[1, 1, 1], [12, 0.5, 9], [30, 30, 30]])
-def test_three_firms_under_logit_demand(start):
-    cost = np.array([0.3, 0.2, 0.25])
-    F, prices = logit_market(np.array([2, 1, 1.5]), cost, 4)
-    result = vip.solve(F, vip.Box(cost), start)
-    assert result.success and not result.notes
-    assert_allclose(result.x, prices, atol=1e-5)
-
-
-@pytest.mark.parametrize("reach", [1, 3, 10, 40])
-def test_a_thousand_logit_markets_from_near_and_far(reach):
-    for seed in range(250):
-        rng = np.random.default_rng([reach, seed])
-        n = rng.integers(2, 9)
-        cost = rng.uniform(0.1, 0.5, n)
-        F, prices = logit_market(rng.uniform(0, 3, n), cost, rng.uniform(1, 6))
-        result = vip.solve(F, vip.Box(cost), cost + rng.uniform(0, reach, n))
-        assert result.success and np.abs(result.x - prices).max() < 2e-3, seed
-
-
-@pytest.mark.parametrize("start", [0.5, 2, 6])
-def test_a_gaussian_tail_is_not_taken_for_the_solution(start):
-    result = vip.solve(lambda x: x * np.exp(-x * x), vip.Box(), [start])
-    assert result.success and abs(result.x[0]) < 1e-5
-
-
-def test_a_small_residual_with_no_solution_near_comes_with_a_warning():
-    result = vip.solve(lambda x: -np.exp(-x), vip.Orthant(1))
-    assert result.residual <= 1e-6 and "a solution may be far away" in result.message
-
-
-def test_a_callback_can_stop_a_run_that_would_go_on_after_meeting_tol():
-    seen = []
-    F = lambda x: x * np.exp(-x * x)  # noqa: E731
-    result = vip.solve(F, vip.Box(), [6], callback=lambda state: not seen.append(state.nit))
-    assert seen == [1] and result.nit == 1
-
-
 @pytest.mark.quick
 @as_affine_and_function
 @pytest.mark.parametrize(
@@ -247,12 +192,3 @@ def test_no_step_leaps_to_where_an_exponential_overflows():
         start = np.random.default_rng(seed).normal(0, 2, 4)
         result = vip.solve(lambda x: [math.exp(entry) - 2 for entry in x], vip.Box(), start)
         assert_allclose(result.x, math.log(2), atol=1e-5)
-
-
-def test_a_field_that_turns_as_it_fades():
-    def F(x):
-        return (x + 0.5 * np.r_[x[1:], -x[0]]) * np.exp(-x @ x / 2)
-
-    for seed in range(60):
-        result = vip.solve(F, vip.Box(), np.random.default_rng(seed).normal(0, 1.5, 2 + seed % 4))
-        assert result.success and np.abs(result.x).max() < 1e-5

@@ -1,0 +1,139 @@
+"""The default method where F is tiny far from any solution."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import vip
+
+TOLS = [1e-8, 1e-6, 1e-4, 1e-3, 1e-2, 1e-1]
+
+
+def bump(x):
+    return x * np.exp(-x * x)
+
+
+def logit_market(quality, cost, sensitivity):
+    """Return F, and the equilibrium from the markup equation p = c + 1/a + s(p − c)."""
+
+    def shares(p):
+        weights = np.exp(quality - sensitivity * p)
+        return weights / (1 + weights.sum())
+
+    def F(p):
+        return shares(p) * (sensitivity * (p - cost) * (1 - shares(p)) - 1)
+
+    prices = cost
+    for _ in range(200):
+        prices = cost + 1 / sensitivity + shares(prices) * (prices - cost)
+    return F, prices
+
+
+@pytest.mark.quick
+@pytest.mark.parametrize("start", [[1, 1, 1], [12, 0.5, 9], [30, 30, 30]])
+def test_three_firms_under_logit_demand(start):
+    cost = np.array([0.3, 0.2, 0.25])
+    F, prices = logit_market(np.array([2, 1, 1.5]), cost, 4)
+    result = vip.solve(F, vip.Box(cost), start)
+    assert result.success and not result.notes
+    assert_allclose(result.x, prices, atol=1e-5)
+
+
+@pytest.mark.parametrize("reach", [1, 3, 10, 40])
+def test_a_thousand_logit_markets_from_near_and_far(reach):
+    for seed in range(250):
+        rng = np.random.default_rng([reach, seed])
+        n = rng.integers(2, 9)
+        cost = rng.uniform(0.1, 0.5, n)
+        F, prices = logit_market(rng.uniform(0, 3, n), cost, rng.uniform(1, 6))
+        result = vip.solve(F, vip.Box(cost), cost + rng.uniform(0, reach, n))
+        assert result.success and np.abs(result.x - prices).max() < 2e-3, seed
+
+
+@pytest.mark.parametrize("tol", TOLS)
+@pytest.mark.parametrize("start", [0.5, 2, 3, 5, 8, -20])
+def test_a_gaussian_tail_is_not_taken_for_the_solution(start, tol):
+    result = vip.solve(bump, vip.Box(), [start], tol=tol)
+    assert not result.notes and result.success
+    assert abs(result.x[0]) < 10 * tol or (tol, start) == (0.1, 2)  # F(2) is not faint
+
+
+@pytest.mark.parametrize("width", [1e-3, 1e-2, 1, 100])
+def test_a_tail_is_seen_in_any_unit_of_x(width):
+    result = vip.solve(lambda x: bump(x / width), vip.Box(), [5 * width])
+    assert result.success and abs(result.x[0]) < 1e-5 * width
+
+
+@pytest.mark.parametrize("tol", TOLS)
+@pytest.mark.parametrize("n", [1, 3, 8])
+@pytest.mark.parametrize("shape", ["box", "ball"])
+def test_a_tail_is_seen_from_the_edge_of_C(shape, n, tol):
+    start = np.resize([6, -6], n) / np.sqrt(n)
+    C = vip.Box(-abs(start), abs(start)) if shape == "box" else vip.Ball(np.zeros(n), 6)
+    result = vip.solve(lambda x: x * np.exp(-x @ x / 2), C, start, tol=tol)
+    assert result.success and np.abs(result.x).max() < 10 * tol
+
+
+@pytest.mark.parametrize("tol", TOLS)
+def test_one_faded_entry_is_seen_among_sound_ones(tol):
+    result = vip.solve(lambda x: np.r_[bump(x[0]), x[1:] - 1], vip.Box(), [5, 3, -2, 7], tol=tol)
+    assert result.success
+    assert_allclose(result.x, [0, 1, 1, 1], atol=10 * tol)
+
+
+@pytest.mark.parametrize(("size", "stays"), [(0.009, False), (0.011, True)])
+def test_a_loose_tol_is_overruled_only_by_a_faint_entry(size, stays):
+    result = vip.solve(lambda x: size * x / 100, vip.Box(), [100], tol=0.1)
+    assert result.success and (result.x[0] == 100) == stays
+
+
+@pytest.mark.parametrize("tol", [1e-3, 1, 1000])
+def test_no_probe_goes_far_however_loose_tol_is(tol):
+    seen = []
+    result = vip.solve(lambda x: seen.append(x[0]) or x - 1, vip.Box(), [1.0001], tol=tol)
+    assert result.nit == 0 and 0.5 < np.abs(np.array(seen) - result.x).max() <= 1
+
+
+@pytest.mark.parametrize(("tol", "stays"), [(1e-5, True), (1e-4, False)])
+def test_a_flat_zero_is_trusted_only_after_a_short_probe(tol, stays):
+    start = 1200 * tol  # just beyond the probe, which still doubles F on the far side
+    result = vip.solve(lambda x: x**3 / 100, vip.Box(), [start], tol=tol)
+    assert result.success and not result.notes and (result.x[0] == start) == stays
+
+
+@pytest.mark.parametrize("tol", TOLS)
+@pytest.mark.parametrize(
+    ("F", "C"),
+    [
+        pytest.param(lambda x: x / 2, vip.Orthant(2), id="at a bound"),
+        pytest.param(lambda x: [x[1] / 2, -x[0] / 2], vip.Orthant(2), id="coupled to a bound"),
+        pytest.param(lambda x: [x[0], x[0] ** 2], vip.Box(), id="a double zero"),
+        pytest.param(lambda x: np.maximum(x, 0), vip.Box(), id="a kink"),
+        pytest.param(lambda x: [x[0], 1e-9], vip.Box(), id="a constant"),
+        pytest.param(lambda x: -x, vip.Box(), id="uphill"),
+    ],
+)
+def test_a_start_beside_an_odd_zero_is_left_alone(F, C, tol):
+    result = vip.solve(F, C, [1e-9, 2e-9], tol=tol)
+    assert result.success and result.nit == 0 and not result.notes
+
+
+@pytest.mark.parametrize("tol", TOLS[:-1])
+def test_a_small_residual_with_no_solution_near_comes_with_a_warning(tol):
+    result = vip.solve(lambda x: -np.exp(-x), vip.Orthant(1), tol=tol)
+    assert result.residual <= tol and "a solution may be far away" in result.message
+
+
+def test_a_callback_can_stop_a_run_that_would_go_on_after_meeting_tol():
+    seen = []
+    result = vip.solve(bump, vip.Box(), [6], callback=lambda state: not seen.append(state.nit))
+    assert seen == [1] and result.nit == 1
+
+
+def test_a_field_that_turns_as_it_fades():
+    def F(x):
+        return (x + 0.5 * np.r_[x[1:], -x[0]]) * np.exp(-x @ x / 2)
+
+    for seed in range(60):
+        result = vip.solve(F, vip.Box(), np.random.default_rng(seed).normal(0, 1.5, 2 + seed % 4))
+        assert result.success and np.abs(result.x).max() < 1e-5
