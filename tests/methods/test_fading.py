@@ -81,17 +81,77 @@ def test_one_faded_entry_is_seen_among_sound_ones(tol):
     assert_allclose(result.x, [0, 1, 1, 1], atol=10 * tol)
 
 
-@pytest.mark.parametrize(("size", "stays"), [(0.009, False), (0.011, True)])
-def test_a_loose_tol_is_overruled_only_by_a_faint_entry(size, stays):
-    result = vip.solve(lambda x: size * x / 100, vip.Box(), [100], tol=0.1)
-    assert result.success and (result.x[0] == 100) == stays
+def is_doubted(F, C, start, **options):
+    """Tell whether the run moves on from a start that meets tol."""
+    assert vip.solve(F, C, start, max_iter=0, **options).success
+    return vip.solve(F, C, start, max_iter=5, **options).nit > 0
+
+
+@pytest.mark.parametrize("step", [1, 0.1])
+@pytest.mark.parametrize(("residual", "doubted"), [(0.009, True), (0.011, False)])
+def test_a_loose_tol_is_overruled_only_by_a_faint_entry(residual, doubted, step):
+    F = lambda x: residual / step * np.exp(-x)  # noqa: E731
+    assert is_doubted(F, vip.Box(), [0], tol=0.1, residual_step=step) == doubted
+
+
+@pytest.mark.parametrize(("rate", "doubted"), [(0.0009, False), (0.0021, True)])
+def test_an_entry_that_hardly_changes_is_a_constant(rate, doubted):
+    assert is_doubted(lambda x: 1e-9 * np.exp(-rate * x), vip.Box(), [0]) == doubted
+
+
+@pytest.mark.parametrize(
+    ("side", "factor", "doubted"),
+    [(1, 1.9, True), (1, 2.1, False), (-1, 3.9, True), (-1, 4.1, False)],
+)
+def test_growth_on_one_side_that_the_other_does_not_mirror_is_no_tail(side, factor, doubted):
+    F = lambda x: 1e-9 * np.exp(-x) * np.interp(side * x, [0, 1e-4], [1, factor])  # noqa: E731
+    assert is_doubted(F, vip.Box(), [0]) == doubted
+
+
+def test_an_entry_that_a_bound_holds_is_not_doubted_however_small():
+    assert not is_doubted(lambda x: [1e-20 * (1 + x[1]), x[1]], vip.Box([1, -1]), [1, 0])
+
+
+def test_one_unlucky_line_does_not_raise_a_doubt():
+    def F(x):  # among so many entries, some hardly change along any one line
+        return 1e-3 * (np.roll(x, 1) - np.roll(x, -1) + np.roll(x, 7) - np.roll(x, -7))
+
+    start = np.random.default_rng(0).normal(0, 3e-6, 5000)
+    assert not is_doubted(F, vip.Box(), start)
 
 
 @pytest.mark.parametrize("tol", [1e-3, 1, 1000])
 def test_no_probe_goes_far_however_loose_tol_is(tol):
     seen = []
-    result = vip.solve(lambda x: seen.append(x[0]) or x - 1, vip.Box(), [1.0001], tol=tol)
+    result = vip.solve(lambda x: seen.append(x[0]) or 1 - x, vip.Box(), [1.0001], tol=tol)
     assert result.nit == 0 and 0.5 < np.abs(np.array(seen) - result.x).max() <= 1
+
+
+@pytest.mark.parametrize("tol", [0.0011, 0.1, 10])
+@pytest.mark.parametrize("skew", [0, 1, 1000])
+@pytest.mark.parametrize("n", [1, 2, 300])
+def test_at_a_loose_tol_a_monotone_F_is_neither_doubted_nor_probed_far(n, skew, tol):
+    rng, seen = np.random.default_rng(n), []
+    A = rng.normal(size=(n, n))
+    M = A @ A.T / n + skew * (A - A.T)
+    M, start = 1e-7 * M / np.linalg.norm(M, 2), rng.uniform(100, 200, n)
+    assert not is_doubted(lambda x: seen.append(x.copy()) or M @ x, vip.Box(), start, tol=tol)
+    assert_allclose(np.array(seen) / start, 1, atol=2e-6)
+
+
+def test_at_a_loose_tol_a_dead_zone_far_from_the_start_raises_no_doubt():
+    result = vip.solve(
+        lambda x: np.where(x < 20, -np.sqrt(abs(20 - x)), 0), vip.Box(), [0], tol=0.01
+    )
+    assert result.success and not result.notes and result.x[0] > 21
+
+
+@pytest.mark.parametrize("tol", TOLS)
+@pytest.mark.parametrize("start", [0, 0.5])
+def test_an_activity_that_breaks_even_stays_beside_its_bound(start, tol):
+    F = lambda x: [x[0] - 0.5, 0.3 - (0.1 + 0.2)]  # noqa: E731
+    result = vip.solve(F, vip.Orthant(2), [3, start], tol=tol)
+    assert result.success and not result.notes and result.x[1] == pytest.approx(start)
 
 
 @pytest.mark.parametrize(("tol", "stays"), [(1e-5, True), (1e-4, False)])
@@ -118,7 +178,7 @@ def test_a_start_beside_an_odd_zero_is_left_alone(F, C, tol):
     assert result.success and result.nit == 0 and not result.notes
 
 
-@pytest.mark.parametrize("tol", TOLS[:-1])
+@pytest.mark.parametrize("tol", [1e-8, 1e-6, 1e-4, 1e-3])
 def test_a_small_residual_with_no_solution_near_comes_with_a_warning(tol):
     result = vip.solve(lambda x: -np.exp(-x), vip.Orthant(1), tol=tol)
     assert result.residual <= tol and "a solution may be far away" in result.message

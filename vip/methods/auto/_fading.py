@@ -1,9 +1,9 @@
 """Where F fades, as a demand does at a high price, the residual is small far from any solution.
 
 Near a true solution an entry of F is small because it passes through 0, and a short move changes
-its sign. In a tail the entry keeps its sign: it grows on one side, and falls by as large a factor
-on the other. That sign still points the way back, so the steps here use signs alone, as in
-Riedmiller and Braun's Rprop (1993).
+its sign. So an entry is suspected if it keeps its sign on both sides of x: *uphill*, where x moves
+with the signs of F, and *downhill*. That sign still points the way back, so the steps here use
+signs alone, as in Riedmiller and Braun's Rprop (1993).
 """
 
 import math
@@ -13,7 +13,7 @@ import numpy as np
 from vip._engine.rounding import scatter, spare
 from vip._engine.run import Run, evaluate, project
 from vip._engine.vectors import between, norm
-from vip._native import helper
+from vip._native import Vector, helper
 from vip.methods.auto._search import (
     SIGN,
     Search,
@@ -24,11 +24,13 @@ from vip.methods.auto._search import (
     visit,
 )
 
-_REACH = 1000.0  # the probe's length in each entry, as a multiple of tol
+_REACH = 1000.0  # the most that a probe moves an entry of x, as a multiple of tol
 _LONGEST = 1.0  # farther off F might overflow, or the probe leap over a whole tail
-_SHORT = 0.02  # an entry that doubles uphill within this reach is near a flat zero, like that of x³
+_TOUCH = 1e-6  # the reach of a probe for the slope, relative to x
+_TOUCHES = 20  # each drops about half of the suspects, if F is a rotation
 _FAINT = 0.01  # a larger entry of the residual has not faded, however loose tol is
 _ROUNDING = 1e-3  # an entry of F that changes more slowly than this is a constant
+_STEEP, _SHORT = 2.0, 0.02  # such growth uphill, within such a reach, shows a flat zero as x³ has
 _LOPSIDED = 4.0  # in a tail, the factors on opposite sides have a product of about 1 or less
 _FIRST_STEP, _LONGER, _SHORTER = 0.01, 1.5, 0.5
 _STEPS = 60
@@ -40,6 +42,9 @@ def has_faded(run: Run) -> bool:
     reach = min(_REACH * run.tol, _LONGEST)
     if reach <= 0.0 or not _mark_free_entries(run):
         return False
+    # A probe that is short for this tol would suspect any gentle slope, so ask for more evidence.
+    if reach < _REACH * run.tol and not _grows_downhill(run):
+        return False
     for line in range(2):
         if not (_probe(run, line, reach) and _sift_uphill(run, line, reach)):
             return False
@@ -49,49 +54,74 @@ def has_faded(run: Run) -> bool:
 
 
 @helper
-def _probe(run: Run, line: int, reach: float) -> bool:
-    """Evaluate F nearby: uphill if the reach is positive. Return whether it is finite there."""
-    x, vectors = run.x, spare(run)
-    near, F_near = vectors[1], vectors[2]
-    for i in range(x.size):
-        length = _length(run, line, i) if _is_free(run, i) else 0.0
-        near[i] = x[i] + 2 * reach * math.copysign(length, run.Fx[i])
-    project(run, near)
-    between(near, x, near, 0.5)  # F may be undefined on the edge of C
-    return math.isfinite(evaluate(run, F_near, near))
+def _grows_downhill(run: Run) -> bool:
+    """Keep only suspects that all grow when they alone move downhill. A monotone F has none."""
+    x, Fx, vectors = run.x, run.Fx, spare(run)
+    suspect, near, F_near = vectors[0], vectors[1], vectors[2]
+    for _ in range(_TOUCHES):
+        before = norm(suspect)
+        for i in range(x.size):
+            near[i] = x[i] - 2 * suspect[i] * math.copysign(_TOUCH * (1 + abs(x[i])), Fx[i])
+        if not _evaluate_halfway(run, F_near, near):
+            return False
+        for i in range(x.size):
+            if Fx[i] == 0.0 or F_near[i] / Fx[i] <= 1 + _ROUNDING * _TOUCH:
+                suspect[i] = 0.0
+        if not 0.0 < norm(suspect) < before:
+            return norm(suspect) > 0.0
+    return False
 
 
 @helper
-def _length(run: Run, line: int, i: int) -> float:
-    """Return a share of the reach. Unsquared, its second differences would often be near 0."""
+def _probe(run: Run, line: int, reach: float) -> bool:
+    """Evaluate F nearby: uphill if the reach is positive."""
+    x, vectors = run.x, spare(run)
+    near, F_near = vectors[1], vectors[2]
+    for i in range(x.size):
+        share = _share(run, line, i) if _is_free(run, i) else 0.0
+        near[i] = x[i] + 2 * reach * math.copysign(share, run.Fx[i])
+    return _evaluate_halfway(run, F_near, near)
+
+
+@helper
+def _share(run: Run, line: int, i: int) -> float:
+    """Return how much of the reach entry i moves. Unsquared, a Laplacian would often miss it."""
     return 0.5 + 0.5 * scatter(i + (1 + line) * run.x.size) ** 2
 
 
 @helper
+def _evaluate_halfway(run: Run, F_near: Vector, near: Vector) -> bool:
+    """Go only halfway, since F may be undefined on the edge of C. Return whether it is finite."""
+    project(run, near)
+    between(near, run.x, near, 0.5)
+    return math.isfinite(evaluate(run, F_near, near))
+
+
+@helper
 def _sift_uphill(run: Run, line: int, reach: float) -> bool:
-    """Unmark the entries that are in no tail, and keep each factor. Return whether any is left."""
+    """Unmark the entries that this side shows to be in no tail. Return whether any is left."""
     x, Fx, vectors = run.x, run.Fx, spare(run)
     suspect, near, F_near, uphill = vectors[0], vectors[1], vectors[2], vectors[3]
     for i in range(x.size):
-        uphill[i] = F_near[i] / Fx[i] if Fx[i] else 0.0
-        if np.sign(F_near[i]) != np.sign(Fx[i]) or (uphill[i] > 2.0 and reach < _SHORT):
+        factor = F_near[i] / Fx[i] if Fx[i] else 0.0
+        if np.sign(F_near[i]) != np.sign(Fx[i]) or (factor > _STEEP and reach < _SHORT):
             suspect[i] = 0.0
-        elif uphill[i] <= 2.0 and abs(near[i] - x[i]) < 0.99 * reach * _length(run, line, i):
-            uphill[i] = 0.0  # C has cut the probe short, and hides how far the entry would fall
+        # Where C cuts the probe short, it hides how far the entry would fall.
+        cut_short = abs(near[i] - x[i]) < 0.99 * reach * _share(run, line, i)
+        uphill[i] = 0.0 if cut_short and factor <= _STEEP else factor
     return norm(suspect) > 0.0
 
 
 @helper
 def _sift_downhill(run: Run, reach: float) -> bool:
-    """Unmark those that the two sides together show to be in none. Return whether any is left."""
+    """Do the same for the other side, now that ``uphill`` holds the factors of the first."""
     x, Fx, vectors = run.x, run.Fx, spare(run)
     suspect, near, F_near, uphill = vectors[0], vectors[1], vectors[2], vectors[3]
     for i in range(x.size):
-        downhill = F_near[i] / Fx[i] if Fx[i] else 0.0
+        factor = F_near[i] / Fx[i] if Fx[i] else 0.0
         blocked, crossed = near[i] == x[i], np.sign(F_near[i]) != np.sign(Fx[i])
-        change = max(abs(uphill[i] - 1), abs(downhill - 1))
-        constant = change < _ROUNDING * reach / (1 + abs(x[i]))
-        if blocked or crossed or constant or uphill[i] * downhill > _LOPSIDED:
+        constant = abs(factor - 1) < _ROUNDING * reach / (1 + abs(x[i]))
+        if blocked or crossed or constant or uphill[i] * factor > _LOPSIDED:
             suspect[i] = 0.0
     return norm(suspect) > 0.0
 
