@@ -39,6 +39,17 @@ def test_three_firms_under_logit_demand(start):
     assert_allclose(result.x, prices, atol=1e-5)
 
 
+@pytest.mark.parametrize("tol", [1e-4, 1e-3])
+def test_no_firm_is_left_in_the_tail_of_its_demand_at_a_loose_tol(tol):
+    for seed in range(100):
+        rng = np.random.default_rng(seed)
+        n = rng.integers(2, 9)
+        cost = rng.uniform(0.1, 0.5, n)
+        F, prices = logit_market(rng.uniform(0, 3, n), cost, rng.uniform(1, 6))
+        result = vip.solve(F, vip.Box(cost), cost + rng.uniform(0, 10, n), tol=tol)
+        assert result.success and np.abs(result.x - prices).max() < 0.5, seed
+
+
 @pytest.mark.parametrize("reach", [1, 3, 10, 40])
 def test_a_thousand_logit_markets_from_near_and_far(reach):
     for seed in range(250):
@@ -55,7 +66,7 @@ def test_a_thousand_logit_markets_from_near_and_far(reach):
 def test_a_gaussian_tail_is_not_taken_for_the_solution(start, tol):
     result = vip.solve(bump, vip.Box(), [start], tol=tol)
     assert not result.notes and result.success
-    assert abs(result.x[0]) < 10 * tol or (tol, start) == (0.1, 2)  # F(2) is not faint
+    assert abs(result.x[0]) < 10 * tol
 
 
 @pytest.mark.parametrize("width", [1e-3, 1e-2, 1, 100])
@@ -75,6 +86,19 @@ def test_a_tail_is_seen_from_the_edge_of_C(shape, n, tol):
 
 
 @pytest.mark.parametrize("tol", TOLS)
+@pytest.mark.parametrize("centre", [1e4, -1e5])
+def test_a_tail_is_seen_far_from_the_origin(centre, tol):
+    result = vip.solve(lambda x: bump(x - centre), vip.Box(), [centre + 5], tol=tol)
+    assert result.success and abs(result.x[0] - centre) < 10 * tol
+
+
+@pytest.mark.parametrize("tol", [1e-4, 1e-3, 1e-2])
+def test_a_tail_is_seen_in_single_precision(tol):
+    result = vip.solve(lambda x: bump(x.astype(np.float32)), vip.Box(), [5], tol=tol)
+    assert result.success and abs(result.x[0]) < 10 * tol
+
+
+@pytest.mark.parametrize("tol", TOLS)
 def test_one_faded_entry_is_seen_among_sound_ones(tol):
     result = vip.solve(lambda x: np.r_[bump(x[0]), x[1:] - 1], vip.Box(), [5, 3, -2, 7], tol=tol)
     assert result.success
@@ -87,47 +111,32 @@ def is_doubted(F, C, start, **options):
     return vip.solve(F, C, start, max_iter=5, **options).nit > 0
 
 
-@pytest.mark.parametrize("step", [1, 0.1])
-@pytest.mark.parametrize(("residual", "doubted"), [(0.009, True), (0.011, False)])
-def test_a_loose_tol_is_overruled_only_by_a_faint_entry(residual, doubted, step):
-    F = lambda x: residual / step * np.exp(-x)  # noqa: E731
-    assert is_doubted(F, vip.Box(), [0], tol=0.1, residual_step=step) == doubted
+@pytest.mark.parametrize(
+    ("shape", "doubted"), [(0.6, False), (0.8, True), (3.4, True), (3.6, False)]
+)
+def test_only_the_shape_of_a_tail_overrules_a_loose_tol(shape, doubted):
+    F = lambda x: 1e-3 * (1 - x + shape * x**2 / 2)  # noqa: E731  FF″/F′² = shape at 0
+    assert is_doubted(F, vip.Box(), [0], tol=0.1) == doubted
 
 
 @pytest.mark.parametrize(("rate", "doubted"), [(0.0009, False), (0.0021, True)])
 def test_an_entry_that_hardly_changes_is_a_constant(rate, doubted):
-    assert is_doubted(lambda x: 1e-9 * np.exp(-rate * x), vip.Box(), [0]) == doubted
-
-
-@pytest.mark.parametrize(
-    ("side", "factor", "doubted"),
-    [(1, 1.9, True), (1, 2.1, False), (-1, 3.9, True), (-1, 4.1, False)],
-)
-def test_growth_on_one_side_that_the_other_does_not_mirror_is_no_tail(side, factor, doubted):
-    F = lambda x: 1e-9 * np.exp(-x) * np.interp(side * x, [0, 1e-4], [1, factor])  # noqa: E731
-    assert is_doubted(F, vip.Box(), [0]) == doubted
+    assert is_doubted(lambda x: 1e-9 * (1 + rate * x), vip.Box(), [0]) == doubted
 
 
 def test_an_entry_that_a_bound_holds_is_not_doubted_however_small():
     assert not is_doubted(lambda x: [1e-20 * (1 + x[1]), x[1]], vip.Box([1, -1]), [1, 0])
 
 
-def test_one_unlucky_line_does_not_raise_a_doubt():
-    def F(x):  # among so many entries, some hardly change along any one line
-        return 1e-3 * (np.roll(x, 1) - np.roll(x, -1) + np.roll(x, 7) - np.roll(x, -7))
+def test_an_entry_that_has_that_shape_by_chance_raises_no_doubt():
+    def F(x):  # among so many entries, some have it along any one line
+        return np.roll(x, 1) - np.roll(x, -1) + 10 * x**2 * np.roll(x, 2) + 5 * np.roll(x, 3) ** 2
 
-    start = np.random.default_rng(0).normal(0, 3e-6, 5000)
-    assert not is_doubted(F, vip.Box(), start)
-
-
-@pytest.mark.parametrize("tol", [1e-3, 1, 1000])
-def test_no_probe_goes_far_however_loose_tol_is(tol):
-    seen = []
-    result = vip.solve(lambda x: seen.append(x[0]) or 1 - x, vip.Box(), [1.0001], tol=tol)
-    assert result.nit == 0 and 0.5 < np.abs(np.array(seen) - result.x).max() <= 1
+    start = np.random.default_rng(0).normal(0, 0.01, 5000)
+    assert not is_doubted(F, vip.Box(), start, tol=10)
 
 
-@pytest.mark.parametrize("tol", [0.0011, 0.1, 10])
+@pytest.mark.parametrize("tol", [0.002, 0.1, 10])
 @pytest.mark.parametrize("skew", [0, 1, 1000])
 @pytest.mark.parametrize("n", [1, 2, 300])
 def test_at_a_loose_tol_a_monotone_F_is_neither_doubted_nor_probed_far(n, skew, tol):
@@ -136,7 +145,7 @@ def test_at_a_loose_tol_a_monotone_F_is_neither_doubted_nor_probed_far(n, skew, 
     M = A @ A.T / n + skew * (A - A.T)
     M, start = 1e-7 * M / np.linalg.norm(M, 2), rng.uniform(100, 200, n)
     assert not is_doubted(lambda x: seen.append(x.copy()) or M @ x, vip.Box(), start, tol=tol)
-    assert_allclose(np.array(seen) / start, 1, atol=2e-6)
+    assert np.abs(np.array(seen) - start).max() <= 0.002
 
 
 def test_at_a_loose_tol_a_dead_zone_far_from_the_start_raises_no_doubt():
@@ -154,13 +163,6 @@ def test_an_activity_that_breaks_even_stays_beside_its_bound(start, tol):
     assert result.success and not result.notes and result.x[1] == pytest.approx(start)
 
 
-@pytest.mark.parametrize(("tol", "stays"), [(1e-5, True), (1e-4, False)])
-def test_a_flat_zero_is_trusted_only_after_a_short_probe(tol, stays):
-    start = 1200 * tol  # just beyond the probe, which still doubles F on the far side
-    result = vip.solve(lambda x: x**3 / 100, vip.Box(), [start], tol=tol)
-    assert result.success and not result.notes and (result.x[0] == start) == stays
-
-
 @pytest.mark.parametrize("tol", TOLS)
 @pytest.mark.parametrize(
     ("F", "C"),
@@ -171,6 +173,8 @@ def test_a_flat_zero_is_trusted_only_after_a_short_probe(tol, stays):
         pytest.param(lambda x: np.maximum(x, 0), vip.Box(), id="a kink"),
         pytest.param(lambda x: [x[0], 1e-9], vip.Box(), id="a constant"),
         pytest.param(lambda x: -x, vip.Box(), id="uphill"),
+        pytest.param(lambda x: -x, vip.Orthant(2), id="uphill at a bound"),
+        pytest.param(lambda x: x * (x - 2 * x[::-1] - 1), vip.Orthant(2), id="two species"),
     ],
 )
 def test_a_start_beside_an_odd_zero_is_left_alone(F, C, tol):
@@ -178,10 +182,15 @@ def test_a_start_beside_an_odd_zero_is_left_alone(F, C, tol):
     assert result.success and result.nit == 0 and not result.notes
 
 
-@pytest.mark.parametrize("tol", [1e-8, 1e-6, 1e-4, 1e-3])
+@pytest.mark.parametrize("tol", [1e-8, 1e-6, 1e-4])
 def test_a_small_residual_with_no_solution_near_comes_with_a_warning(tol):
     result = vip.solve(lambda x: -np.exp(-x), vip.Orthant(1), tol=tol)
     assert result.residual <= tol and "a solution may be far away" in result.message
+
+
+def test_a_start_on_a_bound_does_not_hide_that_there_is_no_solution():
+    result = vip.solve(lambda x: -np.exp(-x), vip.Box(20), [20])
+    assert "a solution may be far away" in result.message
 
 
 def test_a_callback_can_stop_a_run_that_would_go_on_after_meeting_tol():

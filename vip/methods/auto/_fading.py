@@ -1,9 +1,9 @@
 """Where F fades, as a demand does at a high price, the residual is small far from any solution.
 
-Near a true solution an entry of F is small because it passes through 0, and a short move changes
-its sign. So an entry is suspected if it keeps its sign on both sides of x: *uphill*, where x moves
-with the signs of F, and *downhill*. That sign still points the way back, so the steps here use
-signs alone, as in Riedmiller and Braun's Rprop (1993).
+Near a true solution an entry of F is small because it passes through 0, and a short move changes it
+by far more than its size. Where it has faded, the move hardly changes it, or changes it as it would
+an exponential. Its sign still points the way back, so the steps here use signs alone, as in
+Riedmiller and Braun's Rprop (1993).
 """
 
 import math
@@ -13,7 +13,7 @@ import numpy as np
 from vip._engine.rounding import scatter, spare
 from vip._engine.run import Run, evaluate, project
 from vip._engine.vectors import between, norm
-from vip._native import Vector, helper
+from vip._native import helper
 from vip.methods.auto._search import (
     SIGN,
     Search,
@@ -24,106 +24,84 @@ from vip.methods.auto._search import (
     visit,
 )
 
-_REACH = 1000.0  # the most that a probe moves an entry of x, as a multiple of tol
-_LONGEST = 1.0  # farther off F might overflow, or the probe leap over a whole tail
-_TOUCH = 1e-6  # the reach of a probe for the slope, relative to x
-_TOUCHES = 20  # each drops about half of the suspects, if F is a rotation
-_FAINT = 0.01  # a larger entry of the residual has not faded, however loose tol is
+_REACH = 1000.0  # the probe's length in each entry, as a multiple of tol
 _ROUNDING = 1e-3  # an entry of F that changes more slowly than this is a constant
-_STEEP, _SHORT = 2.0, 0.02  # such growth uphill, within such a reach, shows a flat zero as x³ has
-_LOPSIDED = 4.0  # in a tail, the factors on opposite sides have a product of about 1 or less
+_SHAPE_REACH = 2e-3  # the most that the test of shape moves an entry. It suits single precision
+_TAIL = 0.7, 3.5  # ff″/f′² is 1 for e⁻ˣ and 1 + 1/p for x⁻ᵖ, but 1 − 1/p near the zero of xᵖ
+_STRAIGHT, _SLOW = 0.1, 0.005  # near a simple zero ff″/f′² is small, and f′/f is not
 _FIRST_STEP, _LONGER, _SHORTER = 0.01, 1.5, 0.5
 _STEPS = 60
 
 
 @helper
 def has_faded(run: Run) -> bool:
-    """Tell whether some free entry of F looks like a tail, along each of two lines through x."""
-    reach = min(_REACH * run.tol, _LONGEST)
-    if reach <= 0.0 or not _mark_free_entries(run):
+    return _is_flat(run) or _is_shaped_like_a_tail(run)
+
+
+@helper
+def _is_flat(run: Run) -> bool:
+    """Tell whether some free entry of F changes, but by less than its size, on both sides of x."""
+    x, Fx, reach = run.x, run.Fx, _REACH * run.tol
+    if not 0.0 < reach < 2.0 or not _mark_free_entries(run):
         return False
-    # A probe that is short for this tol would suspect any gentle slope, so ask for more evidence.
-    if reach < _REACH * run.tol and not _grows_downhill(run):
-        return False
-    for line in range(2):
-        if not (_probe(run, line, reach) and _sift_uphill(run, line, reach)):
+    vectors = spare(run)
+    suspect, near, F_near = vectors[0], vectors[1], vectors[2]
+    for side in range(2):
+        for i in range(x.size):
+            length = 1.5 + 0.5 * scatter(i + (1 + side) * x.size) if _is_free(run, i) else 0.0
+            near[i] = x[i] + (1 - 2 * side) * math.copysign(reach * length, scatter(i))
+        project(run, near)
+        between(near, x, near, 0.5)  # F may be undefined on the edge of C
+        if not math.isfinite(evaluate(run, F_near, near)):
             return False
-        if not (_probe(run, line, -reach) and _sift_downhill(run, reach)):
+        left = 0.0
+        for i in range(x.size):
+            blocked = near[i] == x[i] and (1 - 2 * side) * scatter(i) * Fx[i] <= 0.0
+            change = abs(F_near[i] - Fx[i])
+            constant = change < _ROUNDING * reach * abs(Fx[i]) / (1 + abs(x[i]))
+            if blocked or change > abs(Fx[i]) or (constant and near[i] != x[i]):
+                suspect[i] = 0.0
+            left += suspect[i]
+        if left == 0.0:
             return False
     return True
 
 
 @helper
-def _grows_downhill(run: Run) -> bool:
-    """Keep only suspects that all grow when they alone move downhill. A monotone F has none."""
-    x, Fx, vectors = run.x, run.Fx, spare(run)
-    suspect, near, F_near = vectors[0], vectors[1], vectors[2]
-    for _ in range(_TOUCHES):
-        before = norm(suspect)
+def _is_shaped_like_a_tail(run: Run) -> bool:
+    """Tell whether some free entry f of F grows as x moves against it, with the ff″/f′² of a tail.
+
+    This finds a tail that is too steep to seem flat, over the reach that tol sets.
+    """
+    x, Fx, reach = run.x, run.Fx, min(_REACH * run.tol / 5, _SHAPE_REACH)
+    if reach <= 0.0 or not _mark_free_entries(run):
+        return False
+    vectors = spare(run)
+    suspect, near, F_far, F_near = vectors[0], vectors[1], vectors[2], vectors[3]
+    for line in range(4):
+        for i in range(x.size):  # only suspects move, so that no other entry can mislead twice
+            length = suspect[i] * (1.5 + 0.5 * scatter(i + line * x.size))
+            near[i] = x[i] - math.copysign(reach * length, Fx[i])
+        project(run, near)
+        for value in (F_far, F_near):
+            between(near, x, near, 0.5)
+            if not math.isfinite(evaluate(run, value, near)):
+                return False
         for i in range(x.size):
-            near[i] = x[i] - 2 * suspect[i] * math.copysign(_TOUCH * (1 + abs(x[i])), Fx[i])
-        if not _evaluate_halfway(run, F_near, near):
-            return False
-        for i in range(x.size):
-            if Fx[i] == 0.0 or F_near[i] / Fx[i] <= 1 + _ROUNDING * _TOUCH:
+            if Fx[i] == 0.0 or not _may_be_tail(F_near[i] / Fx[i], F_far[i] / Fx[i], line):
                 suspect[i] = 0.0
-        if not 0.0 < norm(suspect) < before:
-            return norm(suspect) > 0.0
-    return False
+        if norm(suspect) == 0.0:
+            return False
+    return True
 
 
 @helper
-def _probe(run: Run, line: int, reach: float) -> bool:
-    """Evaluate F nearby: uphill if the reach is positive."""
-    x, vectors = run.x, spare(run)
-    near, F_near = vectors[1], vectors[2]
-    for i in range(x.size):
-        share = _share(run, line, i) if _is_free(run, i) else 0.0
-        near[i] = x[i] + 2 * reach * math.copysign(share, run.Fx[i])
-    return _evaluate_halfway(run, F_near, near)
-
-
-@helper
-def _share(run: Run, line: int, i: int) -> float:
-    """Return how much of the reach entry i moves. Unsquared, a Laplacian would often miss it."""
-    return 0.5 + 0.5 * scatter(i + (1 + line) * run.x.size) ** 2
-
-
-@helper
-def _evaluate_halfway(run: Run, F_near: Vector, near: Vector) -> bool:
-    """Go only halfway, since F may be undefined on the edge of C. Return whether it is finite."""
-    project(run, near)
-    between(near, run.x, near, 0.5)
-    return math.isfinite(evaluate(run, F_near, near))
-
-
-@helper
-def _sift_uphill(run: Run, line: int, reach: float) -> bool:
-    """Unmark the entries that this side shows to be in no tail. Return whether any is left."""
-    x, Fx, vectors = run.x, run.Fx, spare(run)
-    suspect, near, F_near, uphill = vectors[0], vectors[1], vectors[2], vectors[3]
-    for i in range(x.size):
-        factor = F_near[i] / Fx[i] if Fx[i] else 0.0
-        if np.sign(F_near[i]) != np.sign(Fx[i]) or (factor > _STEEP and reach < _SHORT):
-            suspect[i] = 0.0
-        # Where C cuts the probe short, it hides how far the entry would fall.
-        cut_short = abs(near[i] - x[i]) < 0.99 * reach * _share(run, line, i)
-        uphill[i] = 0.0 if cut_short and factor <= _STEEP else factor
-    return norm(suspect) > 0.0
-
-
-@helper
-def _sift_downhill(run: Run, reach: float) -> bool:
-    """Do the same for the other side, now that ``uphill`` holds the factors of the first."""
-    x, Fx, vectors = run.x, run.Fx, spare(run)
-    suspect, near, F_near, uphill = vectors[0], vectors[1], vectors[2], vectors[3]
-    for i in range(x.size):
-        factor = F_near[i] / Fx[i] if Fx[i] else 0.0
-        blocked, crossed = near[i] == x[i], np.sign(F_near[i]) != np.sign(Fx[i])
-        constant = abs(factor - 1) < _ROUNDING * reach / (1 + abs(x[i]))
-        if blocked or crossed or constant or uphill[i] * factor > _LOPSIDED:
-            suspect[i] = 0.0
-    return norm(suspect) > 0.0
+def _may_be_tail(near: float, far: float, line: int) -> bool:
+    """Judge the values 1, near and far, at equal distances along a line."""
+    slope, bend = near - 1, far - 2 * near + 1
+    if line == 0:  # sound entries of x have moved too, and may have distorted a tail
+        return abs(bend) > _STRAIGHT * slope * slope or 0 < abs(slope) < _SLOW
+    return slope > 0 and _TAIL[0] * slope * slope < bend < _TAIL[1] * slope * slope
 
 
 @helper
@@ -132,8 +110,7 @@ def _mark_free_entries(run: Run) -> bool:
     x, Fx, suspect, found = run.x, run.Fx, spare(run)[0], False
     for i in range(x.size):
         felt = Fx[i] != 0.0 or abs(x[i]) > run.start_size
-        faint = run.residual_step * abs(Fx[i]) <= _FAINT
-        suspect[i] = marked = felt and faint and _is_free(run, i) and not 0 < run.primal <= i
+        suspect[i] = marked = felt and _is_free(run, i) and not 0 < run.primal <= i
         found |= marked
     return found
 
@@ -149,8 +126,9 @@ def follow_signs(run: Run, search: Search, steps: float) -> None:
     if not set_out(run, search, SIGN):
         return
     step = spare(run)[3]  # the stopping test leaves this one alone
+    longest = 1.0 if run.fades else math.inf  # a longer one might leap to where F rounds to 0
     for i in range(step.size):
-        step[i] = -np.sign(search.g[i]) * _FIRST_STEP * (1 + abs(search.u[i]))
+        step[i] = -np.sign(search.g[i]) * min(_FIRST_STEP * (1 + abs(search.u[i])), longest)
     for _ in range(int(_STEPS * steps)):
         if not has_room(run) or not visit(run, search, search.u, 1.0, step):
             return
