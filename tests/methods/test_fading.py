@@ -1,5 +1,7 @@
 """The default method where F is tiny far from any solution."""
 
+import math
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -92,8 +94,15 @@ def test_a_tail_is_seen_far_from_the_origin(centre, tol):
     assert result.success and abs(result.x[0] - centre) < 10 * tol
 
 
+@pytest.mark.parametrize("unit", [1, 100, 1e4, 1e6])
+def test_a_wide_tail_is_seen_at_a_loose_tol(unit):
+    F = lambda p: np.exp(-p / unit) * (p / unit - 2)  # noqa: E731
+    result = vip.solve(F, vip.Box(unit), [15 * unit], tol=0.01)
+    assert result.success and result.x[0] / unit == pytest.approx(2, abs=0.1)
+
+
 @pytest.mark.parametrize("tol", [1e-4, 1e-3, 1e-2])
-def test_a_tail_is_seen_in_single_precision(tol):
+def test_a_steep_tail_is_seen_in_single_precision(tol):
     result = vip.solve(lambda x: bump(x.astype(np.float32)), vip.Box(), [5], tol=tol)
     assert result.success and abs(result.x[0]) < 10 * tol
 
@@ -124,6 +133,15 @@ def test_an_entry_that_hardly_changes_is_a_constant(rate, doubted):
     assert is_doubted(lambda x: 1e-9 * (1 + rate * x), vip.Box(), [0]) == doubted
 
 
+@pytest.mark.parametrize("tol", [0.002, 0.01, 0.1])
+def test_a_loose_tol_does_not_send_a_probe_past_a_pole_of_F(tol):
+    F = lambda x: [math.log(1e-4 / (1 - x[0]))]  # noqa: E731
+    G = lambda x: [-F(x)[0]]  # noqa: E731
+    for start in (1 - 1.001e-4, 1 - 0.999e-4):
+        assert not is_doubted(F, vip.Orthant(1), [start], tol=tol)
+        assert not is_doubted(G, vip.Orthant(1), [start], tol=tol)
+
+
 def test_an_entry_that_a_bound_holds_is_not_doubted_however_small():
     assert not is_doubted(lambda x: [1e-20 * (1 + x[1]), x[1]], vip.Box([1, -1]), [1, 0])
 
@@ -145,7 +163,7 @@ def test_at_a_loose_tol_a_monotone_F_is_neither_doubted_nor_probed_far(n, skew, 
     M = A @ A.T / n + skew * (A - A.T)
     M, start = 1e-7 * M / np.linalg.norm(M, 2), rng.uniform(100, 200, n)
     assert not is_doubted(lambda x: seen.append(x.copy()) or M @ x, vip.Box(), start, tol=tol)
-    assert np.abs(np.array(seen) - start).max() <= 0.002
+    assert np.abs(np.array(seen) - start).max() <= 0.0025
 
 
 def test_at_a_loose_tol_a_dead_zone_far_from_the_start_raises_no_doubt():

@@ -5,7 +5,7 @@
   which ``_polish`` refines;
 - ``_search`` is the normal map, on which ``_anderson``, ``_momentum``, ``_leapfrog``, ``_newton``
   and ``_model`` work;
-- ``_fading`` tells a residual that is small only because F is, and finds the way back;
+- ``_fading`` tells a residual that is small only because F is, and ``_signs`` finds the way back;
 - ``_system`` is a Newton step's linear system, for ``_dense``, ``_tridiagonal``, ``_library`` or
   ``_differences`` to solve.
 """

@@ -19,7 +19,6 @@ from vip._engine.stopping import CONVERGED, RUNNING, STALLED, STOPPED, running
 from vip._engine.vectors import copy, norm
 from vip._native import Vector, allocator, helper, struct, take
 from vip.methods.auto._anderson import History, allocate_history, anderson
-from vip.methods.auto._fading import follow_signs
 from vip.methods.auto._fallback import Fallback, fall_back, finish, keep_if_best, new_fallback
 from vip.methods.auto._leapfrog import TURNING, Mean, allocate_mean, leapfrog
 from vip.methods.auto._model import FAR, model_steps
@@ -39,6 +38,7 @@ from vip.methods.auto._search import (
     new_search,
     set_base,
 )
+from vip.methods.auto._signs import follow_signs
 from vip.methods.auto._system import Plan, System, allocate_system
 
 _FALLBACK_STEPS = 12  # in the first round
