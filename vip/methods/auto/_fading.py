@@ -14,7 +14,7 @@ from vip._native import helper
 
 _REACH = 1000.0  # the probe's length in each entry, as a multiple of tol
 _ROUNDING = 1e-3  # an entry of F that changes more slowly than this is a constant
-_SHAPE_REACH = 200.0  # the same for the test of shape, unless less is enough
+_SHAPE_REACH = 200.0  # the most that the test of shape moves an entry, as a multiple of tol
 _TOUCH, _STEEP = 1e-3, 0.01  # over this share of that reach, a steep entry changes by this share
 _LINES = 4  # one to sift, and three on which a sound entry must not have the shape by chance
 _TAIL = 0.7, 3.5  # ff″/f′² is 1 for e⁻ˣ and 1 + 1/p for x⁻ᵖ, but 1 − 1/p near the zero of xᵖ
@@ -82,7 +82,7 @@ def _is_shaped_like_a_tail(run: Run) -> bool:
 
 @helper
 def _drop_steep_entries(run: Run) -> bool:
-    """They are in no tail, and may be near a pole of F. Return whether any suspect is left."""
+    """A steep entry is in no tail, and may be near a pole. Return whether any suspect is left."""
     x, Fx, vectors = run.x, run.Fx, spare(run)
     suspect, near, F_near = vectors[0], vectors[1], vectors[2]
     _move_suspects(run, _LINES, _TOUCH)
@@ -97,7 +97,7 @@ def _drop_steep_entries(run: Run) -> bool:
 
 @helper
 def _move_suspects(run: Run, line: int, share: float) -> None:
-    """Move them against F, up to twice a share of the reach. No other entry moves, to mislead."""
+    """Move the suspects alone against F, by up to twice this share of the reach."""
     x, vectors = run.x, spare(run)
     suspect, near = vectors[0], vectors[1]
     for i in range(x.size):

@@ -19,6 +19,7 @@ from vip.methods.auto._search import (
 )
 
 _FIRST_STEP, _LONGER, _SHORTER = 0.01, 1.5, 0.5
+_WARY_STEP = 1e-4  # relative to x, as _FIRST_STEP is
 _STEPS = 60
 
 
@@ -31,7 +32,7 @@ def follow_signs(run: Run, search: Search, steps: float) -> None:
     for i in range(step.size):
         size = _FIRST_STEP * (1 + abs(search.u[i]))
         if run.fades:  # a longer step might leap over the solution, to where F rounds to 0
-            size = min(size, 1 + _FIRST_STEP * size)
+            size = min(size, 1 + _WARY_STEP * abs(search.u[i]))
         step[i] = -np.sign(search.g[i]) * size
     for _ in range(int(_STEPS * steps)):
         if not has_room(run) or not visit(run, search, search.u, 1.0, step):
