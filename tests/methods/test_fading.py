@@ -31,6 +31,14 @@ def logit_market(quality, cost, sensitivity):
     return F, prices
 
 
+def solve_random_market(seed, reach, **options):
+    rng = np.random.default_rng(seed)
+    n = rng.integers(2, 9)
+    cost = rng.uniform(0.1, 0.5, n)
+    F, prices = logit_market(rng.uniform(0, 3, n), cost, rng.uniform(1, 6))
+    return vip.solve(F, vip.Box(cost), cost + rng.uniform(0, reach, n), **options), prices
+
+
 @pytest.mark.quick
 @pytest.mark.parametrize("start", [[1, 1, 1], [12, 0.5, 9], [30, 30, 30]])
 def test_three_firms_under_logit_demand(start):
@@ -44,27 +52,19 @@ def test_three_firms_under_logit_demand(start):
 @pytest.mark.parametrize("tol", [1e-4, 1e-3])
 def test_no_firm_is_left_in_the_tail_of_its_demand_at_a_loose_tol(tol):
     for seed in range(100):
-        rng = np.random.default_rng(seed)
-        n = rng.integers(2, 9)
-        cost = rng.uniform(0.1, 0.5, n)
-        F, prices = logit_market(rng.uniform(0, 3, n), cost, rng.uniform(1, 6))
-        result = vip.solve(F, vip.Box(cost), cost + rng.uniform(0, 10, n), tol=tol)
+        result, prices = solve_random_market(seed, 10, tol=tol)
         assert result.success and np.abs(result.x - prices).max() < 0.5, seed
 
 
 @pytest.mark.parametrize("reach", [1, 3, 10, 40])
 def test_a_thousand_logit_markets_from_near_and_far(reach):
     for seed in range(250):
-        rng = np.random.default_rng([reach, seed])
-        n = rng.integers(2, 9)
-        cost = rng.uniform(0.1, 0.5, n)
-        F, prices = logit_market(rng.uniform(0, 3, n), cost, rng.uniform(1, 6))
-        result = vip.solve(F, vip.Box(cost), cost + rng.uniform(0, reach, n))
+        result, prices = solve_random_market([reach, seed], reach)
         assert result.success and np.abs(result.x - prices).max() < 2e-3, seed
 
 
 @pytest.mark.parametrize("tol", TOLS)
-@pytest.mark.parametrize("start", [0.5, 2, 3, 5, 8, -20])
+@pytest.mark.parametrize("start", [0.5, 2, 3, 5, 6, 8, -20])
 def test_a_gaussian_tail_is_not_taken_for_the_solution(start, tol):
     result = vip.solve(bump, vip.Box(), [start], tol=tol)
     assert not result.notes and result.success

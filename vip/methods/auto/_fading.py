@@ -10,7 +10,7 @@ import math
 from vip._engine.rounding import scatter, spare
 from vip._engine.run import Run, evaluate, project
 from vip._engine.vectors import between, norm
-from vip._native import helper
+from vip._native import Vector, helper
 
 _REACH = 1000.0  # the probe's length in each entry, as a multiple of tol
 _ROUNDING = 1e-3  # an entry of F that changes more slowly than this is a constant
@@ -39,8 +39,7 @@ def _is_flat(run: Run) -> bool:
             length = 1.5 + 0.5 * scatter(i + (1 + side) * x.size) if _is_free(run, i) else 0.0
             near[i] = x[i] + (1 - 2 * side) * math.copysign(reach * length, scatter(i))
         project(run, near)
-        between(near, x, near, 0.5)  # F may be undefined on the edge of C
-        if not math.isfinite(evaluate(run, F_near, near)):
+        if not _evaluate_halfway(run, F_near, near):
             return False
         left = 0.0
         for i in range(x.size):
@@ -69,8 +68,7 @@ def _is_shaped_like_a_tail(run: Run) -> bool:
     for line in range(_LINES):
         _move_suspects(run, line, 1.0)
         for value in (F_far, F_near):
-            between(near, x, near, 0.5)
-            if not math.isfinite(evaluate(run, value, near)):
+            if not _evaluate_halfway(run, value, near):
                 return False
         for i in range(x.size):
             if suspect[i] and not _may_be_tail(F_near[i] / Fx[i], F_far[i] / Fx[i], line == 0):
@@ -86,8 +84,7 @@ def _drop_steep_entries(run: Run) -> bool:
     x, Fx, vectors = run.x, run.Fx, spare(run)
     suspect, near, F_near = vectors[0], vectors[1], vectors[2]
     _move_suspects(run, _LINES, _TOUCH)
-    between(near, x, near, 0.5)
-    if not math.isfinite(evaluate(run, F_near, near)):
+    if not _evaluate_halfway(run, F_near, near):
         return False
     for i in range(x.size):
         if abs(F_near[i] - Fx[i]) >= _STEEP * abs(Fx[i]):
@@ -106,6 +103,13 @@ def _move_suspects(run: Run, line: int, share: float) -> None:
         length = share * reach * (1.5 + 0.5 * scatter(i + line * x.size))
         near[i] = x[i] - suspect[i] * math.copysign(length, run.Fx[i])
     project(run, near)
+
+
+@helper
+def _evaluate_halfway(run: Run, value: Vector, near: Vector) -> bool:
+    """Move halfway back to x, since F may be undefined on the edge of C. Tell if F is finite."""
+    between(near, run.x, near, 0.5)
+    return math.isfinite(evaluate(run, value, near))
 
 
 @helper
