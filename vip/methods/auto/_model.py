@@ -21,6 +21,7 @@ from vip.sets import FeasibleSet
 _NUDGE = 1e-4  # long enough that an affine F, even in single precision, gives its matrix well
 FAR = 1000.0  # a point this many times the size of the start
 _NO_OPTIMUM = "This linear program has no solution: HiGHS finds it unbounded or infeasible."
+_LEVEL = 0.75  # over a Newton step e⁻ˣ falls by 0.63 of what its model says, and x⁻ᵖ by less
 _MOST_SEARCHES = 2  # models that may get an exhaustive search
 
 
@@ -79,7 +80,9 @@ class _Model:
             search.u_next[:] = x - search.tau * (M @ x + q - free * error)
             reach = STRIDE * (np.sqrt(n) + np.linalg.norm(before)) / np.linalg.norm(x - before)
             if reach < 1 and not affine:  # the model says little about points that far away
-                search.u_next[:] = before + reach * (x - before)
+                search.u_next[:] = x = before + reach * (x - before)
+            if search.downhill_only and kind != "polish" and _levels_off(run, M, q, before, x):
+                search.u_next[:] = np.nan
 
     def _solve(self, run: Run, given: Any, x: Vector, kind: str) -> Vector | None:
         """Return a solution with its multipliers, or else a point that may be near one."""
@@ -119,6 +122,19 @@ class _Model:
             J[np.abs(J) < 1e-9 * np.abs(J).max()] = 0.0
         with np.errstate(all="ignore"):
             return J, centre[1] - J @ x  # which is not finite if J is not
+
+
+def _levels_off(run: Run, M: Any, q: Vector, before: Vector, x: Vector) -> bool:
+    """Tell a step along which the model falls, and F falls much less.
+
+    That is a tail of F, and there the model's solution may be any far corner of C.
+    """
+    step, value = x - before, np.empty_like(x)
+    change = M @ step
+    if not step @ change < -1e-6 * np.abs(step) @ np.abs(change):
+        return False
+    _project_and_evaluate(run, x.copy(), value)
+    return bool(step @ (value - M @ before - q) > _LEVEL * (step @ change))
 
 
 @entry
