@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.optimize import LinearConstraint
 
 import vip
 
@@ -94,6 +95,41 @@ def test_a_tail_is_seen_far_from_the_origin(centre, tol):
     assert result.success and abs(result.x[0] - centre) < 10 * tol
 
 
+@pytest.mark.parametrize("tol", [1e-8, 1e-6, 1e-4])
+@pytest.mark.parametrize("start", [2, 5])
+@pytest.mark.parametrize("centre", [1e6, -1e7])
+def test_a_first_step_that_leaps_to_where_F_rounds_to_zero_is_taken_back(centre, start, tol):
+    result = vip.solve(lambda x: bump(x - centre), vip.Box(), [centre + start], tol=tol)
+    assert result.success and abs(result.x[0] - centre) < 10 * tol
+
+
+@pytest.mark.parametrize("tol", [1e-10, 1e-8])
+def test_a_model_of_a_tail_does_not_lead_to_a_far_constraint(tol):
+    for seed in range(12):
+        start = np.random.default_rng(seed).normal(size=2 + seed % 3)
+        start *= 5.5 / np.linalg.norm(start)
+        slab = LinearConstraint([np.ones(start.size)], -50, 50)
+        result = vip.solve(
+            lambda x: x * np.exp(-x @ x / 2), vip.Box(), start, constraints=slab, tol=tol
+        )
+        assert result.success and np.abs(result.x).max() < 10 * tol, seed
+
+
+@pytest.mark.parametrize("gap", [0, 1e-16, 1e-13, 1e-10, 1e-7])
+@pytest.mark.parametrize("side", [-1, 1])
+def test_a_tail_is_seen_from_beside_a_bound(side, gap):
+    C = vip.Box(*sorted([side * gap, -side * np.inf]))
+    result = vip.solve(lambda x: bump(x + 6 * side), C, [0], tol=1e-10)
+    assert result.success and abs(result.x[0] + 6 * side) < 1e-9
+
+
+def test_a_tail_is_seen_where_a_projection_changes_the_last_digit_of_a_point_inside():
+    C = vip.ConvexSet(lambda x: 10 * np.clip(x * 0.1, -1, 1), 1)
+    for start in np.linspace(4, 7, 40):
+        result = vip.solve(bump, C, [start])
+        assert result.success and abs(result.x[0]) < 1e-5, start
+
+
 @pytest.mark.parametrize("unit", [1, 100, 1e4, 1e6])
 def test_a_wide_tail_is_seen_at_a_loose_tol(unit):
     F = lambda p: np.exp(-p / unit) * (p / unit - 2)  # noqa: E731
@@ -142,6 +178,18 @@ def test_a_loose_tol_does_not_send_a_probe_past_a_pole_of_F(tol):
         assert not is_doubted(G, vip.Orthant(1), [start], tol=tol)
 
 
+@pytest.mark.parametrize("tol", [1e-6, 0.1])
+def test_F_need_not_be_defined_at_a_probe(tol):
+    F = lambda x: [1e-6 * (math.sqrt(x[0]) - 0.01)]  # noqa: E731
+    assert not is_doubted(F, vip.Box(), [5e-4], tol=tol)
+    assert not is_doubted(lambda x: [1e-9 / int(x[0] == 1)], vip.Box(), [1], tol=tol)
+
+
+def test_an_error_after_a_probe_still_reaches_the_caller():
+    with pytest.raises(ValueError, match="math domain error|expected a nonnegative"):
+        vip.solve(lambda x: bump(x) + 0 * math.sqrt(x[0] - 4), vip.Box(), [6])
+
+
 def test_an_entry_that_a_bound_holds_is_not_doubted_however_small():
     assert not is_doubted(lambda x: [1e-20 * (1 + x[1]), x[1]], vip.Box([1, -1]), [1, 0])
 
@@ -166,11 +214,36 @@ def test_at_a_loose_tol_a_monotone_F_is_neither_doubted_nor_probed_far(n, skew, 
     assert np.abs(np.array(seen) - start).max() <= 0.0025
 
 
-def test_at_a_loose_tol_a_dead_zone_far_from_the_start_raises_no_doubt():
-    result = vip.solve(
-        lambda x: np.where(x < 20, -np.sqrt(abs(20 - x)), 0), vip.Box(), [0], tol=0.01
-    )
+@pytest.mark.parametrize("tol", TOLS)
+@pytest.mark.parametrize("power", [0.3, 0.5])
+def test_a_dead_zone_far_from_the_start_raises_no_doubt(power, tol):
+    result = vip.solve(lambda x: -(np.maximum(20 - x, 0) ** power), vip.Box(), [0], tol=tol)
     assert result.success and not result.notes and result.x[0] > 21
+
+
+@pytest.mark.parametrize(
+    ("edge", "jump", "doubted"),
+    [(5, 0, False), (5, 9e-7, True), (5, 11e-7, False), (7.999, 1e-7, True), (7.9994, 1e-7, False)],
+)
+def test_only_a_jump_to_a_wide_zero_after_a_long_fall_is_taken_for_rounding(edge, jump, doubted):
+    def F(x):  # F(0) = −1, and its slope there sends the first step to 8
+        return np.select([x < 1, x < edge], [x / 8 - 1, (x - edge) / 8 - jump])
+
+    result = vip.solve(F, vip.Box(), [0])
+    assert result.success and (result.nit > 1) == doubted
+
+
+@pytest.mark.parametrize("tol", TOLS)
+def test_a_feasibility_problem_raises_no_doubt(tol):
+    far = LinearConstraint([[1, 1], [1, -2]], [80, 5], np.inf)
+    result = vip.solve(np.zeros_like, vip.Box(), [0, 0], constraints=far, tol=tol)
+    assert result.success and not result.notes
+
+
+@pytest.mark.parametrize("start", [-30, -300])
+def test_a_zero_by_cancellation_comes_with_a_warning(start):
+    result = vip.solve(lambda x: np.tanh(x) - 1, vip.Box(), [start])
+    assert "a solution may be far away" in result.message
 
 
 @pytest.mark.parametrize("tol", TOLS)

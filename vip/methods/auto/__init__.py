@@ -5,7 +5,8 @@
   which ``_polish`` refines;
 - ``_search`` is the normal map, on which ``_anderson``, ``_momentum``, ``_leapfrog``, ``_newton``
   and ``_model`` work;
-- ``_fading`` tells a residual that is small only because F is, and ``_signs`` finds the way back;
+- ``_fading`` and ``_vanishing`` tell a residual that is small only because F is, and ``_signs``
+  finds the way back;
 - ``_system`` is a Newton step's linear system, for ``_dense``, ``_tridiagonal``, ``_library`` or
   ``_differences`` to solve.
 """
@@ -40,7 +41,7 @@ class Auto(Method):
     """
 
     name = "auto"
-    _vectors = 14
+    _vectors = 15
     _counted = KINDS
     _traced = ("kind",)
 

@@ -9,11 +9,12 @@ import math
 
 from vip._engine.rounding import scatter, spare
 from vip._engine.run import Run, evaluate, project
-from vip._engine.vectors import between, norm
+from vip._engine.vectors import EPSILON, between, norm
 from vip._native import Vector, helper
 
 _REACH = 1000.0  # the probe's length in each entry, as a multiple of tol
 _ROUNDING = 1e-3  # an entry of F that changes more slowly than this is a constant
+_STILL = 1e-3  # an entry that moves by less than this share of the reach is at a bound
 _SHAPE_REACH = 200.0  # the most that the test of shape moves an entry, as a multiple of tol
 _TOUCH, _STEEP = 1e-3, 0.01  # over this share of that reach, a steep entry changes by this share
 _LINES = 4  # one to sift, and three on which a sound entry must not have the shape by chance
@@ -36,17 +37,17 @@ def _is_flat(run: Run) -> bool:
     suspect, near, F_near = vectors[0], vectors[1], vectors[2]
     for side in range(2):
         for i in range(x.size):
-            length = 1.5 + 0.5 * scatter(i + (1 + side) * x.size) if _is_free(run, i) else 0.0
+            length = 1.5 + 0.5 * scatter(i + (1 + side) * x.size) if _is_unmoved(run, i) else 0.0
             near[i] = x[i] + (1 - 2 * side) * math.copysign(reach * length, scatter(i))
         project(run, near)
         if not _evaluate_halfway(run, F_near, near):
             return False
         left = 0.0
         for i in range(x.size):
-            blocked = near[i] == x[i] and (1 - 2 * side) * scatter(i) * Fx[i] <= 0.0
+            moved = abs(near[i] - x[i]) > _STILL * reach  # else the entry only seems constant
+            blocked = not moved and (1 - 2 * side) * scatter(i) * Fx[i] <= 0.0
             change = abs(F_near[i] - Fx[i])
             constant = change < _ROUNDING * reach * abs(Fx[i]) / (1 + abs(x[i]))
-            moved = near[i] != x[i]  # an entry that a bound keeps still only seems constant
             if blocked or change > abs(Fx[i]) or (constant and moved):
                 suspect[i] = 0.0
             left += suspect[i]
@@ -109,7 +110,16 @@ def _move_suspects(run: Run, line: int, share: float) -> None:
 def _evaluate_halfway(run: Run, value: Vector, near: Vector) -> bool:
     """Move halfway back to x, since F may be undefined on the edge of C. Tell if F is finite."""
     between(near, run.x, near, 0.5)
-    return math.isfinite(evaluate(run, value, near))
+    return probe(run, value, near)
+
+
+@helper
+def probe(run: Run, value: Vector, point: Vector) -> bool:
+    """Tell if F is finite at a point. The run can do without it, so F may be undefined there."""
+    run.probing[0] = 1.0
+    finite = math.isfinite(evaluate(run, value, point))
+    run.probing[0] = 0.0
+    return finite
 
 
 @helper
@@ -123,15 +133,21 @@ def _may_be_tail(near: float, far: float, sifting: bool) -> bool:
 
 @helper
 def _mark_free_entries(run: Run) -> bool:
-    """Mark the entries of x that the projection left alone. An F of 0 counts only far out."""
-    x, Fx, suspect, found = run.x, run.Fx, spare(run)[0], False
-    for i in range(x.size):
-        felt = Fx[i] != 0.0 or abs(x[i]) > run.start_size
-        suspect[i] = marked = felt and _is_free(run, i) and not 0 < run.primal <= i
+    """Mark those where F is not 0. Return whether there are any."""
+    suspect, found = spare(run)[0], False
+    for i in range(suspect.size):
+        suspect[i] = marked = run.Fx[i] != 0.0 and is_free(run, i)
         found |= marked
     return found
 
 
 @helper
-def _is_free(run: Run, i: int) -> bool:
-    return run.z[i] == run.x[i] - run.residual_step * run.Fx[i]
+def is_free(run: Run, i: int) -> bool:
+    """Tell an entry of x, not a multiplier, that the projection left alone."""
+    return _is_unmoved(run, i) and not 0 < run.primal <= i
+
+
+@helper
+def _is_unmoved(run: Run, i: int) -> bool:
+    target = run.x[i] - run.residual_step * run.Fx[i]
+    return abs(run.z[i] - target) <= 4 * EPSILON * abs(target)

@@ -5,13 +5,14 @@ import math
 from vip._engine.run import Run, new_vector
 from vip._engine.stopping import CONVERGED, RUNNING, report, running
 from vip._engine.vectors import copy
-from vip._native import Callback, call_python, helper, kernel, struct
+from vip._native import Callback, Vector, call_python, helper, kernel, struct
 from vip.methods.auto._fading import has_faded
 from vip.methods.auto._fallback import return_to
 from vip.methods.auto._polish import is_rough, polish
 from vip.methods.auto._search import MODEL, POLISH
 from vip.methods.auto._system import Plan
 from vip.methods.auto._turns import Work, is_due, new_work, start_afresh, take_turns
+from vip.methods.auto._vanishing import has_vanished
 
 _SIGN_DOUBTS, _MOST_DOUBTS = 3, 5
 _CLOSER = 1e-4  # what a later doubt multiplies the residual by
@@ -32,10 +33,12 @@ def loop(method: _Parameters, run: Run) -> None:
         call_python(method.prepare, run)
     work = new_work(run, method.plan)
     scale = run.start_size + work.search.tau * run.residual / run.residual_step
+    start = new_vector(run)
+    copy(start, run.x)
     take_turns(run, work)
-    run.fades = run.status == CONVERGED and not run.affine and has_faded(run)
+    run.fades = run.status == CONVERGED and not run.affine and _is_in_doubt(run, start)
     if run.fades:
-        _settle_doubts(run, work)
+        _settle_doubts(run, work, start)
     elif run.status == CONVERGED:
         if is_due(run, work, POLISH):
             kept, modelled = work.fallback.best, is_due(run, work, MODEL)
@@ -44,7 +47,12 @@ def loop(method: _Parameters, run: Run) -> None:
 
 
 @helper
-def _settle_doubts(run: Run, work: Work) -> None:
+def _is_in_doubt(run: Run, start: Vector) -> bool:
+    return has_faded(run) or has_vanished(run, start)
+
+
+@helper
+def _settle_doubts(run: Run, work: Work, start: Vector) -> None:
     """F may have faded, so follow its signs and go on. If the doubt remains, go back."""
     _report_success(run)
     tol, max_iter = run.tol, run.max_iter
@@ -64,7 +72,7 @@ def _settle_doubts(run: Run, work: Work) -> None:
         _report_success(run)
         if run.max_iter != limit:  # the callback has stopped the run
             return
-        run.fades = run.residual > tol or has_faded(run)
+        run.fades = run.residual > tol or _is_in_doubt(run, start)
         if not run.fades or run.status != CONVERGED or run.nit + 1 >= limit:
             break
     run.max_iter = max_iter

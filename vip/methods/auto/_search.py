@@ -106,6 +106,8 @@ def set_out(run: Run, search: Search, kind: int) -> bool:
     if run.nit:
         F_base = search.g
         evaluate(run, F_base, search.base)
+    if run.fades and kind == SIGN:  # a step longer than 1 might leap over the solution
+        search.tau = min(search.tau, 1 / norm(F_base))
     for _ in range(_MOST_RETREATS):
         if visit(run, search, search.base, -search.tau, F_base):
             move(run, search)

@@ -19,7 +19,7 @@ from vip.methods.auto._search import (
 )
 
 _FIRST_STEP, _LONGER, _SHORTER = 0.01, 1.5, 0.5
-_WARY_STEP = 1e-4  # relative to x, as _FIRST_STEP is
+_WARY_STEP = 1e-8  # relative to x, as _FIRST_STEP is
 _STEPS = 60
 
 
