@@ -227,10 +227,41 @@ def test_a_dead_zone_far_from_the_start_raises_no_doubt(power, tol):
 )
 def test_only_a_jump_to_a_wide_zero_after_a_long_fall_is_taken_for_rounding(edge, jump, doubted):
     def F(x):  # F(0) = −1, and its slope there sends the first step to 8
-        return np.select([x < 1, x < edge], [x / 8 - 1, (x - edge) / 8 - jump])
+        return np.select([x < 1, x < edge], [x / 8 - 1, -jump - (edge - x) ** 2 / 50])
 
     result = vip.solve(F, vip.Box(), [0])
     assert result.success and (result.nit > 1) == doubted
+
+
+@pytest.mark.parametrize(("kind", "centre"), [(np.float32, 0), (np.float64, 1.7e9)])
+def test_rounding_at_the_edge_of_a_dead_zone_raises_no_doubt(kind, centre):
+    F = lambda x: np.tanh(kind(x) - np.clip(kind(x), centre - 1, centre + 1))  # noqa: E731
+    for start in np.random.default_rng(0).uniform(2, 9, (20, 2)):
+        result = vip.solve(F, vip.Box(), centre + start)
+        assert result.success and not result.notes
+
+
+def test_the_way_back_to_a_start_on_a_bound_stays_within_that_bound():
+    for lower in np.linspace(0.01, 0.5, 30):
+        seen = []
+        F = lambda x, seen=seen: seen.append(x[0]) or [x[0] - 3, 0]  # noqa: E731
+        assert vip.solve(F, vip.Box([lower, 0]), [0, 1]).success and min(seen) == lower
+
+
+def test_a_doubt_that_leads_far_away_does_not_lose_the_answer():
+    def F(x):  # faded at the start, with a push to the left that rounding swallows far out
+        return 1e-9 * (2 + np.tanh(x)) + np.log1p(np.maximum(-1 - x, 0) ** 2)
+
+    result = vip.solve(F, vip.Box(), [0])
+    assert result.success and result.notes and result.x[0] == 0
+
+
+def test_a_leap_of_many_orders_to_where_F_underflows_is_seen():
+    def F(x):
+        return 1e-9 * np.exp(-np.maximum(x, -1)) + np.sqrt(np.maximum(-1 - x, 0))
+
+    result = vip.solve(F, vip.Box(), [0])
+    assert result.success and "a solution may be far away" in result.message
 
 
 @pytest.mark.parametrize("tol", TOLS)
@@ -240,7 +271,7 @@ def test_a_feasibility_problem_raises_no_doubt(tol):
     assert result.success and not result.notes
 
 
-@pytest.mark.parametrize("start", [-30, -300])
+@pytest.mark.parametrize("start", [-30, -300, -3000])
 def test_a_zero_by_cancellation_comes_with_a_warning(start):
     result = vip.solve(lambda x: np.tanh(x) - 1, vip.Box(), [start])
     assert "a solution may be far away" in result.message

@@ -2,6 +2,7 @@
 
 import math
 
+from vip._engine.rounding import GENUINE, judge_residual
 from vip._engine.run import Run, new_vector
 from vip._engine.stopping import CONVERGED, RUNNING, report, running
 from vip._engine.vectors import copy
@@ -72,7 +73,8 @@ def _settle_doubts(run: Run, work: Work, start: Vector) -> None:
         _report_success(run)
         if run.max_iter != limit:  # the callback has stopped the run
             return
-        run.fades = run.residual > tol or _is_in_doubt(run, start)
+        solved = run.residual <= tol and judge_residual(run) == GENUINE
+        run.fades = not solved or _is_in_doubt(run, start)
         if not run.fades or run.status != CONVERGED or run.nit + 1 >= limit:
             break
     run.max_iter = max_iter

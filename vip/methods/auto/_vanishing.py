@@ -1,7 +1,10 @@
 """Far out in a tail F rounds to exactly 0, and nothing near x tells that from a true solution.
 
-The way back to the start does. A continuous F leaves a true 0 gradually, and a rounded one jumps.
+The way from the start to x does. Back from the edge of a true 0, F at once grows many times over.
+Back from the edge of a tail, it stays at the least value that rounding allows.
 """
+
+import math
 
 from vip._engine.rounding import spare
 from vip._engine.run import Run
@@ -9,10 +12,9 @@ from vip._engine.vectors import between, norm
 from vip._native import Vector, helper
 from vip.methods.auto._fading import is_free, probe
 
-_NEAR = 1e-4  # a share of the way. At an isolated zero, F shows again this soon
-_HALVINGS = 30
-_BEYOND = 16  # last intervals, over which a gradual F at least doubles
-_UNDERFLOW = 1e-200  # no gradual F is this small, but on a long way a tail may seem gradual
+_BACK = 1 - 1e-4  # going back to this share of a way, F leaves a true 0 and at least doubles
+_LEAST_SHARE, _HALVINGS = 1e-30, 30  # of the share's logarithm, since a leap may have any length
+_UNDERFLOW = 1e-40  # a value this small marks a tail, even a steep one
 _FALL = 1e-6  # an entry that has fallen by less since the start may be noise all the way
 
 
@@ -20,41 +22,41 @@ _FALL = 1e-6  # an entry that has fallen by less since the start may be noise al
 def has_vanished(run: Run, start: Vector) -> bool:
     """Tell whether some free entry of F has fallen far since the start, and then jumped to 0."""
     vectors = spare(run)
-    suspect, F_edge, F_other = vectors[0], vectors[1], vectors[2]
+    suspect, F_edge, F_back = vectors[0], vectors[1], vectors[2]
     for i in range(suspect.size):
         suspect[i] = run.Fx[i] == 0.0 and is_free(run, i)
-    if norm(suspect) == 0.0 or not _look_back(run, F_other, start, _NEAR):
+    if norm(suspect) == 0.0 or not _probe_the_way(run, F_back, start, _BACK):
         return False
     for i in range(suspect.size):
-        suspect[i] *= F_other[i] == 0.0
-    if norm(suspect) == 0.0 or not _look_back(run, F_other, start, 1.0):
+        suspect[i] *= F_back[i] == 0.0
+    if norm(suspect) == 0.0 or not _probe_the_way(run, F_back, start, 0.0):
         return False
     for i in range(suspect.size):
-        suspect[i] *= _FALL * abs(F_other[i])  # from here on, the most that the jump may be
-    if not _shows(suspect, F_other):
+        suspect[i] *= _FALL * abs(F_back[i])  # from here on, the most that the jump may be
+    if not _shows(suspect, F_back):
         return False
 
-    zero, edge = _NEAR, 1.0
+    edge, zero = _LEAST_SHARE, _BACK
     for _ in range(_HALVINGS):
-        middle = (zero + edge) / 2
-        if not _look_back(run, F_edge, start, middle):
+        middle = math.sqrt(edge * zero)
+        if not _probe_the_way(run, F_edge, start, middle):
             return False
-        zero, edge = (zero, middle) if _shows(suspect, F_edge) else (middle, edge)
-    beyond = min(edge + _BEYOND * (edge - zero), 1.0)
-    if not (_look_back(run, F_edge, start, edge) and _look_back(run, F_other, start, beyond)):
-        return False
+        edge, zero = (middle, zero) if _shows(suspect, F_edge) else (edge, middle)
+    for value, share in ((F_edge, edge), (F_back, _BACK * edge)):
+        if not _probe_the_way(run, value, start, share):
+            return False
     for i in range(suspect.size):
         jump = abs(F_edge[i])
-        if 0.0 < jump < suspect[i] and (jump > abs(F_other[i]) / 2 or jump < _UNDERFLOW):
+        if 0.0 < jump < suspect[i] and (jump > abs(F_back[i]) / 2 or jump < _UNDERFLOW):
             return True
     return False
 
 
 @helper
-def _look_back(run: Run, value: Vector, start: Vector, share: float) -> bool:
-    """Evaluate F this share of the way back to the start. Tell if it is finite."""
+def _probe_the_way(run: Run, value: Vector, start: Vector, share: float) -> bool:
+    """Evaluate F at this share of the way from the start to x. Tell if it is finite."""
     point = spare(run)[3]
-    between(point, run.x, start, share)
+    between(point, start, run.x, share)
     return probe(run, value, point)
 
 
