@@ -241,6 +241,17 @@ def test_rounding_at_the_edge_of_a_dead_zone_raises_no_doubt(kind, centre):
         assert result.success and not result.notes
 
 
+@pytest.mark.parametrize("power", [5, 8])
+def test_a_dead_zone_with_a_smooth_edge_is_no_underflow(power):
+    result = vip.solve(lambda x: np.maximum(x - 1, 0) ** power, vip.Box(), [3])
+    assert result.success and not result.notes and result.x[0] <= 1
+
+
+def test_a_dead_zone_in_one_entry_does_not_hide_a_leap_in_another():
+    F = lambda x: np.tanh([x[0], max(x[1] - 1, 0)]) - [1, 0]  # noqa: E731
+    assert "a solution may be far away" in vip.solve(F, vip.Box(), [-30, 5]).message
+
+
 def test_the_way_back_to_a_start_on_a_bound_stays_within_that_bound():
     for lower in np.linspace(0.01, 0.5, 30):
         seen = []

@@ -133,7 +133,7 @@ def _may_be_tail(near: float, far: float, sifting: bool) -> bool:
 
 @helper
 def _mark_free_entries(run: Run) -> bool:
-    """Mark those where F is not 0. Return whether there are any."""
+    """Mark the free entries where F is not 0. Return whether there are any."""
     suspect, found = spare(run)[0], False
     for i in range(suspect.size):
         suspect[i] = marked = run.Fx[i] != 0.0 and is_free(run, i)

@@ -14,55 +14,58 @@ from vip.methods.auto._fading import is_free, probe
 
 _BACK = 1 - 1e-4  # going back to this share of a way, F leaves a true 0 and at least doubles
 _LEAST_SHARE, _HALVINGS = 1e-30, 30  # of the share's logarithm, since a leap may have any length
-_UNDERFLOW = 1e-40  # a value this small marks a tail, even a steep one
+_UNDERFLOW = 1e-290  # a tail may be too steep to stay at one value, but it ends this low
 _FALL = 1e-6  # an entry that has fallen by less since the start may be noise all the way
 
 
 @helper
 def has_vanished(run: Run, start: Vector) -> bool:
-    """Tell whether some free entry of F has fallen far since the start, and then jumped to 0."""
-    vectors = spare(run)
-    suspect, F_edge, F_back = vectors[0], vectors[1], vectors[2]
-    for i in range(suspect.size):
-        suspect[i] = run.Fx[i] == 0.0 and is_free(run, i)
-    if norm(suspect) == 0.0 or not _probe_the_way(run, F_back, start, _BACK):
+    """Tell whether a free entry of F has fallen far since the start, and then jumped to 0."""
+    i = _farthest_zero(run, start)
+    if i < 0:
         return False
-    for i in range(suspect.size):
-        suspect[i] *= F_back[i] == 0.0
-    if norm(suspect) == 0.0 or not _probe_the_way(run, F_back, start, 0.0):
-        return False
-    for i in range(suspect.size):
-        suspect[i] *= _FALL * abs(F_back[i])  # from here on, the most that the jump may be
-    if not _shows(suspect, F_back):
-        return False
-
     edge, zero = _LEAST_SHARE, _BACK
     for _ in range(_HALVINGS):
         middle = math.sqrt(edge * zero)
-        if not _probe_the_way(run, F_edge, start, middle):
-            return False
-        edge, zero = (middle, zero) if _shows(suspect, F_edge) else (edge, middle)
-    for value, share in ((F_edge, edge), (F_back, _BACK * edge)):
-        if not _probe_the_way(run, value, start, share):
-            return False
-    for i in range(suspect.size):
-        jump = abs(F_edge[i])
-        if 0.0 < jump < suspect[i] and (jump > abs(F_back[i]) / 2 or jump < _UNDERFLOW):
-            return True
-    return False
+        if _size_on_the_way(run, start, middle, i) == 0.0:
+            zero = middle
+        else:
+            edge = middle
+    jump = _size_on_the_way(run, start, edge, i)
+    if not 0.0 < jump < _FALL * _size_on_the_way(run, start, 0.0, i):
+        return False
+    return jump < _UNDERFLOW or jump > _size_on_the_way(run, start, _BACK * edge, i) / 2
+
+
+@helper
+def _farthest_zero(run: Run, start: Vector) -> int:
+    """Of the free entries where F has become 0 before x, return the one that moved most, or −1."""
+    vectors = spare(run)
+    move, value = vectors[0], vectors[1]
+    for i in range(move.size):
+        move[i] = abs(run.x[i] - start[i]) if run.Fx[i] == 0.0 and is_free(run, i) else 0.0
+    if norm(move) == 0.0 or not _probe_the_way(run, value, start, _BACK):
+        return -1
+    for i in range(move.size):
+        move[i] *= value[i] == 0.0
+    if norm(move) == 0.0 or not _probe_the_way(run, value, start, 0.0):
+        return -1
+    farthest, most = -1, 0.0
+    for i in range(move.size):
+        if value[i] != 0.0 and move[i] > most:
+            farthest, most = i, move[i]
+    return farthest
+
+
+@helper
+def _size_on_the_way(run: Run, start: Vector, share: float, i: int) -> float:
+    value = spare(run)[1]
+    return abs(value[i]) if _probe_the_way(run, value, start, share) else math.nan
 
 
 @helper
 def _probe_the_way(run: Run, value: Vector, start: Vector, share: float) -> bool:
     """Evaluate F at this share of the way from the start to x. Tell if it is finite."""
-    point = spare(run)[3]
+    point = spare(run)[2]
     between(point, start, run.x, share)
     return probe(run, value, point)
-
-
-@helper
-def _shows(suspect: Vector, value: Vector) -> bool:
-    shows = False
-    for i in range(value.size):
-        shows |= suspect[i] != 0.0 and value[i] != 0.0
-    return shows
