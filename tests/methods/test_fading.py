@@ -185,9 +185,12 @@ def test_F_need_not_be_defined_at_a_probe(tol):
     assert not is_doubted(lambda x: [1e-9 / int(x[0] == 1)], vip.Box(), [1], tol=tol)
 
 
-def test_an_error_after_a_probe_still_reaches_the_caller():
+def test_an_error_in_F_reaches_the_caller_only_until_tol_is_met():
+    F = lambda x: bump(x) + 0 * math.sqrt(x[0] - 3)  # noqa: E731
     with pytest.raises(ValueError, match="math domain error|expected a nonnegative"):
-        vip.solve(lambda x: bump(x) + 0 * math.sqrt(x[0] - 4), vip.Box(), [6])
+        vip.solve(F, vip.Box(), [3.2])
+    result = vip.solve(F, vip.Box(), [6])
+    assert result.success and result.x[0] == 6 and "a solution may be far away" in result.message
 
 
 def test_an_entry_that_a_bound_holds_is_not_doubted_however_small():
@@ -239,6 +242,14 @@ def test_rounding_at_the_edge_of_a_dead_zone_raises_no_doubt(kind, centre):
     for start in np.random.default_rng(0).uniform(2, 9, (20, 2)):
         result = vip.solve(F, vip.Box(), centre + start)
         assert result.success and not result.notes
+
+
+@pytest.mark.parametrize("power", [2, 3])
+def test_a_far_dead_zone_in_single_precision_raises_no_doubt(power):
+    F = lambda x: np.maximum(x.astype(np.float32) - 1e4, 0) ** power  # noqa: E731
+    results = [vip.solve(F, vip.Box(), [1e4 + gap, 1e4 + 2]) for gap in np.linspace(1, 5, 9)]
+    assert any(result.residual == 0 for result in results)
+    assert not any(result.notes for result in results)
 
 
 @pytest.mark.parametrize("power", [5, 8])

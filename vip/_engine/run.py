@@ -54,7 +54,7 @@ class Run(Arena):
     max_iter: int
     residual_step: float
     affine: int
-    probing: Vector  # one entry, shared with a plain F: while it is set, an error there means NaN
+    probing: Vector  # one entry, shared with a plain F: while it is not 0, an error there is NaN
     primal: int  # how many entries are those of x, if multipliers follow them, or else 0
     judge: Callback | None  # sees each success, and may take it back
     # Set by compare.

@@ -1,7 +1,7 @@
 """Far out in a tail F rounds to exactly 0, and nothing near x tells that from a true solution.
 
-The way from the start to x does. Back from the edge of a true 0, F at once grows many times over.
-Back from the edge of a tail, it stays at the least value that rounding allows.
+The way from the start to x usually does. Back from the edge of a true 0, F soon doubles, unless
+rounding hides that edge too. Back from the edge of a tail, it stays at the least value it can have.
 """
 
 import math
@@ -12,8 +12,10 @@ from vip._engine.vectors import between, norm
 from vip._native import Vector, helper
 from vip.methods.auto._fading import is_free, probe
 
-_BACK = 1 - 1e-4  # going back to this share of a way, F leaves a true 0 and at least doubles
-_LEAST_SHARE, _HALVINGS = 1e-30, 30  # of the share's logarithm, since a leap may have any length
+_BACK = 1e-4  # a step back, as a share of the way. F leaves an isolated zero within one
+_COARSE = 1e-6  # relative to x. An F in single precision may not feel a shorter step
+_LEAST_SHARE = 1e-30  # a leap may have any length, so the search halves the share's logarithm
+_HALVINGS = 30
 _UNDERFLOW = 1e-290  # a tail may be too steep to stay at one value, but it ends this low
 _FALL = 1e-6  # an entry that has fallen by less since the start may be noise all the way
 
@@ -24,7 +26,7 @@ def has_vanished(run: Run, start: Vector) -> bool:
     i = _farthest_zero(run, start)
     if i < 0:
         return False
-    edge, zero = _LEAST_SHARE, _BACK
+    edge, zero = _LEAST_SHARE, 1 - _BACK
     for _ in range(_HALVINGS):
         middle = math.sqrt(edge * zero)
         if _size_on_the_way(run, start, middle, i) == 0.0:
@@ -34,7 +36,8 @@ def has_vanished(run: Run, start: Vector) -> bool:
     jump = _size_on_the_way(run, start, edge, i)
     if not 0.0 < jump < _FALL * _size_on_the_way(run, start, 0.0, i):
         return False
-    return jump < _UNDERFLOW or jump > _size_on_the_way(run, start, _BACK * edge, i) / 2
+    back = max(_BACK * edge, _COARSE * abs(start[i] / (run.x[i] - start[i])))
+    return jump < _UNDERFLOW or jump > _size_on_the_way(run, start, max(edge - back, 0.0), i) / 2
 
 
 @helper
@@ -44,7 +47,7 @@ def _farthest_zero(run: Run, start: Vector) -> int:
     move, value = vectors[0], vectors[1]
     for i in range(move.size):
         move[i] = abs(run.x[i] - start[i]) if run.Fx[i] == 0.0 and is_free(run, i) else 0.0
-    if norm(move) == 0.0 or not _probe_the_way(run, value, start, _BACK):
+    if norm(move) == 0.0 or not _probe_the_way(run, value, start, 1 - _BACK):
         return -1
     for i in range(move.size):
         move[i] *= value[i] == 0.0
