@@ -94,7 +94,7 @@ def solve(
         If F raises an ArithmeticError or a ValueError, it gains a note that gives the point. But
         after the start an OverflowError in F counts as an infinite value, which refuses a trial.
         And once tol is met, ``"auto"`` may look further in case F has faded. There an
-        ArithmeticError or a ValueError from a plain Python F refuses the point in the same way.
+        ArithmeticError or a ValueError from a plain Python F, or from a constraint, counts as NaN.
 
     Notes
     -----

@@ -189,8 +189,14 @@ def test_an_error_in_F_reaches_the_caller_only_until_tol_is_met():
     F = lambda x: bump(x) + 0 * math.sqrt(x[0] - 3)  # noqa: E731
     with pytest.raises(ValueError, match="math domain error|expected a nonnegative"):
         vip.solve(F, vip.Box(), [3.2])
-    result = vip.solve(F, vip.Box(), [6])
-    assert result.success and result.x[0] == 6 and "a solution may be far away" in result.message
+    assert vip.solve(F, vip.Box(), [6]).success
+
+
+@pytest.mark.parametrize("tol", TOLS)
+@pytest.mark.parametrize("edge", [3, 4, 5])
+def test_the_edge_of_the_domain_of_F_does_not_dispel_a_doubt(edge, tol):
+    result = vip.solve(lambda x: bump(x) + 0 * math.sqrt(x[0] - edge), vip.Box(), [6], tol=tol)
+    assert result.success and "a solution may be far away" in result.message
 
 
 def test_an_entry_that_a_bound_holds_is_not_doubted_however_small():
@@ -341,6 +347,12 @@ def test_a_callback_can_stop_a_run_that_would_go_on_after_meeting_tol():
     seen = []
     result = vip.solve(bump, vip.Box(), [6], callback=lambda state: not seen.append(state.nit))
     assert seen == [1] and result.nit == 1
+
+
+@pytest.mark.parametrize(("centre", "rate"), [(1e6, 1), (1e7, 1), (1e5, 100)])
+def test_a_zero_by_cancellation_is_seen_far_from_the_origin(centre, rate):
+    result = vip.solve(lambda x: np.tanh(rate * (x - centre)) - 1, vip.Box(0, 2 * centre), [centre])
+    assert result.x[0] == 2 * centre or "a solution may be far away" in result.message
 
 
 def test_a_field_that_turns_as_it_fades():

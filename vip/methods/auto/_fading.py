@@ -24,6 +24,7 @@ _STRAIGHT, _SLOW = 0.1, 0.005  # near a simple zero ff″/f′² is small, and f
 
 @helper
 def has_faded(run: Run) -> bool:
+    """A probe where F is undefined raises no doubt, but neither does it dispel one."""
     return _is_flat(run) or _is_shaped_like_a_tail(run)
 
 
@@ -41,6 +42,8 @@ def _is_flat(run: Run) -> bool:
             near[i] = x[i] + (1 - 2 * side) * math.copysign(reach * length, scatter(i))
         project(run, near)
         if not _evaluate_halfway(run, F_near, near):
+            if run.fades:
+                continue
             return False
         left = 0.0
         for i in range(x.size):
@@ -70,7 +73,7 @@ def _is_shaped_like_a_tail(run: Run) -> bool:
         _move_suspects(run, line, 1.0)
         for value in (F_far, F_near):
             if not _evaluate_halfway(run, value, near):
-                return False
+                return run.fades != 0
         for i in range(x.size):
             if suspect[i] and not _may_be_tail(F_near[i] / Fx[i], F_far[i] / Fx[i], line == 0):
                 suspect[i] = 0.0
@@ -86,7 +89,7 @@ def _drop_steep_entries(run: Run) -> bool:
     suspect, near, F_near = vectors[0], vectors[1], vectors[2]
     _move_suspects(run, _LINES, _TOUCH)
     if not _evaluate_halfway(run, F_near, near):
-        return False
+        return run.fades != 0
     for i in range(x.size):
         if abs(F_near[i] - Fx[i]) >= _STEEP * abs(Fx[i]):
             suspect[i] = 0.0

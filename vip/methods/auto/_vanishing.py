@@ -6,6 +6,8 @@ rounding hides that edge too. Back from the edge of a tail, it stays at the leas
 
 import math
 
+import numpy as np
+
 from vip._engine.rounding import spare
 from vip._engine.run import Run
 from vip._engine.vectors import between, norm
@@ -36,7 +38,9 @@ def has_vanished(run: Run, start: Vector) -> bool:
     jump = _size_on_the_way(run, start, edge, i)
     if not 0.0 < jump < _FALL * _size_on_the_way(run, start, 0.0, i):
         return False
-    back = max(_BACK * edge, _COARSE * abs(start[i] / (run.x[i] - start[i])))
+    back, sample = _BACK * edge, _size_on_the_way(run, start, edge / 7, i)
+    if np.float64(np.float32(sample)) == sample:
+        back = max(back, _COARSE * abs(start[i] / (run.x[i] - start[i])))
     return jump < _UNDERFLOW or jump > _size_on_the_way(run, start, max(edge - back, 0.0), i) / 2
 
 
