@@ -199,6 +199,12 @@ def test_the_edge_of_the_domain_of_F_does_not_dispel_a_doubt(edge, tol):
     assert result.success and "a solution may be far away" in result.message
 
 
+@pytest.mark.parametrize(("root", "tol"), [(0, 1e-6), (1e-3, 1e-4)])
+def test_a_solution_on_the_edge_of_the_domain_of_F_does_dispel_it(root, tol):
+    result = vip.solve(lambda x: (math.sqrt(x[0]) - root) * np.exp(-x), vip.Box(), [30], tol=tol)
+    assert result.success and not result.notes and result.x[0] == pytest.approx(root**2, abs=3e-7)
+
+
 def test_an_entry_that_a_bound_holds_is_not_doubted_however_small():
     assert not is_doubted(lambda x: [1e-20 * (1 + x[1]), x[1]], vip.Box([1, -1]), [1, 0])
 

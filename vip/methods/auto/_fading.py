@@ -24,7 +24,7 @@ _STRAIGHT, _SLOW = 0.1, 0.005  # near a simple zero ff″/f′² is small, and f
 
 @helper
 def has_faded(run: Run) -> bool:
-    """A probe where F is undefined raises no doubt, but neither does it dispel one."""
+    """Tell whether to doubt x. Where F is undefined at a probe, an earlier doubt stands."""
     return _is_flat(run) or _is_shaped_like_a_tail(run)
 
 
@@ -89,7 +89,9 @@ def _drop_steep_entries(run: Run) -> bool:
     suspect, near, F_near = vectors[0], vectors[1], vectors[2]
     _move_suspects(run, _LINES, _TOUCH)
     if not _evaluate_halfway(run, F_near, near):
-        return run.fades != 0
+        _move_suspects(run, _LINES, -_TOUCH)  # x may be a solution on the edge of F's domain
+        if not _evaluate_halfway(run, F_near, near):
+            return run.fades != 0
     for i in range(x.size):
         if abs(F_near[i] - Fx[i]) >= _STEEP * abs(Fx[i]):
             suspect[i] = 0.0
@@ -104,8 +106,8 @@ def _move_suspects(run: Run, line: int, share: float) -> None:
     for i in range(x.size):
         enough = 2e-3 + 2e-6 * abs(x[i])  # for f″ to show through rounding
         reach = min(_SHAPE_REACH * run.tol, enough)
-        length = share * reach * (1.5 + 0.5 * scatter(i + line * x.size))
-        near[i] = x[i] - suspect[i] * math.copysign(length, run.Fx[i])
+        length = reach * (1.5 + 0.5 * scatter(i + line * x.size))
+        near[i] = x[i] - share * suspect[i] * math.copysign(length, run.Fx[i])
     project(run, near)
 
 
