@@ -24,7 +24,7 @@ _STRAIGHT, _SLOW = 0.1, 0.005  # near a simple zero ff″/f′² is small, and f
 
 @helper
 def has_faded(run: Run) -> bool:
-    """Tell whether to doubt x. Where F is undefined at a probe, an earlier doubt stands."""
+    """Tell whether to doubt x. An earlier doubt stands unless a finite value dispels it."""
     return _is_flat(run) or _is_shaped_like_a_tail(run)
 
 
@@ -100,7 +100,7 @@ def _drop_steep_entries(run: Run) -> bool:
 
 @helper
 def _move_suspects(run: Run, line: int, share: float) -> None:
-    """Move the suspects alone against F, by up to twice this share of the reach."""
+    """Move the suspects alone against F, by up to twice this signed share of the reach."""
     x, vectors = run.x, spare(run)
     suspect, near = vectors[0], vectors[1]
     for i in range(x.size):

@@ -38,8 +38,8 @@ def has_vanished(run: Run, start: Vector) -> bool:
     jump = _size_on_the_way(run, start, edge, i)
     if not 0.0 < jump < _FALL * _size_on_the_way(run, start, 0.0, i):
         return False
-    back, sample = _BACK * edge, _size_on_the_way(run, start, edge / 7, i)  # no round share
-    if np.float64(np.float32(sample)) == sample:  # F looks like single precision
+    back, sample = _BACK * edge, _size_on_the_way(run, start, edge / 7, i)
+    if np.float64(np.float32(sample)) == sample:  # so F looks like single precision
         back = max(back, _COARSE * abs(start[i] / (run.x[i] - start[i])))
     return jump < _UNDERFLOW or jump > _size_on_the_way(run, start, max(edge - back, 0.0), i) / 2
 
