@@ -1,0 +1,129 @@
+"""When the default method doubts an answer that has met tol, and what a doubt may cost."""
+
+import math
+
+import numpy as np
+import pytest
+
+import vip
+from tests.methods.tails import TOLS, bump
+
+
+def is_doubted(F, C, start, **options):
+    """Tell whether the run moves on from a start that meets tol."""
+    assert vip.solve(F, C, start, max_iter=0, **options).success
+    return vip.solve(F, C, start, max_iter=5, **options).nit > 0
+
+
+@pytest.mark.parametrize(
+    ("shape", "doubted"), [(0.6, False), (0.8, True), (3.4, True), (3.6, False)]
+)
+def test_only_the_shape_of_a_tail_overrules_a_loose_tol(shape, doubted):
+    F = lambda x: 1e-3 * (1 - x + shape * x**2 / 2)  # noqa: E731  FF″/F′² = shape at 0
+    assert is_doubted(F, vip.Box(), [0], tol=0.1) == doubted
+
+
+@pytest.mark.parametrize(("rate", "doubted"), [(0.0009, False), (0.0021, True)])
+def test_an_entry_that_hardly_changes_is_a_constant(rate, doubted):
+    assert is_doubted(lambda x: 1e-9 * (1 + rate * x), vip.Box(), [0]) == doubted
+
+
+@pytest.mark.parametrize("tol", [0.002, 0.01, 0.1])
+def test_a_loose_tol_does_not_send_a_probe_past_a_pole_of_F(tol):
+    F = lambda x: [math.log(1e-4 / (1 - x[0]))]  # noqa: E731
+    G = lambda x: [-F(x)[0]]  # noqa: E731
+    for start in (1 - 1.001e-4, 1 - 0.999e-4):
+        assert not is_doubted(F, vip.Orthant(1), [start], tol=tol)
+        assert not is_doubted(G, vip.Orthant(1), [start], tol=tol)
+
+
+@pytest.mark.parametrize("tol", [1e-6, 0.1])
+def test_F_need_not_be_defined_at_a_probe(tol):
+    F = lambda x: [1e-6 * (math.sqrt(x[0]) - 0.01)]  # noqa: E731
+    assert not is_doubted(F, vip.Box(), [5e-4], tol=tol)
+    assert not is_doubted(lambda x: [1e-9 / int(x[0] == 1)], vip.Box(), [1], tol=tol)
+
+
+def test_an_error_in_F_reaches_the_caller_only_until_tol_is_met():
+    F = lambda x: bump(x) + 0 * math.sqrt(x[0] - 3)  # noqa: E731
+    with pytest.raises(ValueError, match="math domain error|expected a nonnegative"):
+        vip.solve(F, vip.Box(), [3.2])
+    assert vip.solve(F, vip.Box(), [6]).success
+
+
+@pytest.mark.parametrize("tol", TOLS)
+@pytest.mark.parametrize("edge", [3, 4, 5])
+def test_the_edge_of_the_domain_of_F_does_not_dispel_a_doubt(edge, tol):
+    result = vip.solve(lambda x: bump(x) + 0 * math.sqrt(x[0] - edge), vip.Box(), [6], tol=tol)
+    assert result.success and "a solution may be far away" in result.message
+
+
+@pytest.mark.parametrize(("root", "tol"), [(0, 1e-6), (1e-3, 1e-4)])
+def test_a_solution_on_the_edge_of_the_domain_of_F_does_dispel_it(root, tol):
+    result = vip.solve(lambda x: (math.sqrt(x[0]) - root) * np.exp(-x), vip.Box(), [30], tol=tol)
+    assert result.success and not result.notes and result.x[0] == pytest.approx(root**2, abs=3e-7)
+
+
+def test_an_entry_that_a_bound_holds_is_not_doubted_however_small():
+    assert not is_doubted(lambda x: [1e-20 * (1 + x[1]), x[1]], vip.Box([1, -1]), [1, 0])
+
+
+def test_an_entry_that_has_that_shape_by_chance_raises_no_doubt():
+    def F(x):  # among so many entries, some have it along any one line
+        return np.roll(x, 1) - np.roll(x, -1) + 10 * x**2 * np.roll(x, 2) + 5 * np.roll(x, 3) ** 2
+
+    start = np.random.default_rng(0).normal(0, 0.01, 5000)
+    assert not is_doubted(F, vip.Box(), start, tol=10)
+
+
+@pytest.mark.parametrize("tol", [0.002, 0.1, 10])
+@pytest.mark.parametrize("skew", [0, 1, 1000])
+@pytest.mark.parametrize("n", [1, 2, 300])
+def test_at_a_loose_tol_a_monotone_F_is_neither_doubted_nor_probed_far(n, skew, tol):
+    rng, seen = np.random.default_rng(n), []
+    A = rng.normal(size=(n, n))
+    M = A @ A.T / n + skew * (A - A.T)
+    M, start = 1e-7 * M / np.linalg.norm(M, 2), rng.uniform(100, 200, n)
+    assert not is_doubted(lambda x: seen.append(x.copy()) or M @ x, vip.Box(), start, tol=tol)
+    assert np.abs(np.array(seen) - start).max() <= 0.0025
+
+
+def test_a_doubt_that_leads_far_away_does_not_lose_the_answer():
+    def F(x):  # faded at the start, with a push to the left that rounding swallows far out
+        return 1e-9 * (2 + np.tanh(x)) + np.log1p(np.maximum(-1 - x, 0) ** 2)
+
+    result = vip.solve(F, vip.Box(), [0])
+    assert result.success and result.notes and result.x[0] == 0
+
+
+@pytest.mark.parametrize("tol", TOLS)
+@pytest.mark.parametrize("start", [0, 0.5])
+def test_an_activity_that_breaks_even_stays_beside_its_bound(start, tol):
+    F = lambda x: [x[0] - 0.5, 0.3 - (0.1 + 0.2)]  # noqa: E731
+    result = vip.solve(F, vip.Orthant(2), [3, start], tol=tol)
+    assert result.success and not result.notes and result.x[1] == pytest.approx(start)
+
+
+@pytest.mark.parametrize("tol", TOLS)
+@pytest.mark.parametrize(
+    ("F", "C"),
+    [
+        pytest.param(lambda x: x / 2, vip.Orthant(2), id="at a bound"),
+        pytest.param(lambda x: [x[1] / 2, -x[0] / 2], vip.Orthant(2), id="coupled to a bound"),
+        pytest.param(lambda x: [x[0], x[0] ** 2], vip.Box(), id="a double zero"),
+        pytest.param(lambda x: np.maximum(x, 0), vip.Box(), id="a kink"),
+        pytest.param(lambda x: [x[0], 1e-9], vip.Box(), id="a constant"),
+        pytest.param(lambda x: -x, vip.Box(), id="uphill"),
+        pytest.param(lambda x: -x, vip.Orthant(2), id="uphill at a bound"),
+        pytest.param(lambda x: x * (x - 2 * x[::-1] - 1), vip.Orthant(2), id="two species"),
+    ],
+)
+def test_a_start_beside_an_odd_zero_is_left_alone(F, C, tol):
+    result = vip.solve(F, C, [1e-9, 2e-9], tol=tol)
+    assert result.success and result.nit == 0 and not result.notes
+
+
+def test_a_callback_can_stop_a_run_that_would_go_on_after_meeting_tol():
+    seen = []
+    result = vip.solve(bump, vip.Box(), [6], callback=lambda state: not seen.append(state.nit))
+    assert seen == [1] and result.nit == 1
