@@ -35,7 +35,8 @@ def loop(method: _Parameters, run: Run) -> None:
     work = new_work(run, method.plan)
     scale = run.start_size + work.search.tau * run.residual / run.residual_step
     start = new_vector(run)
-    copy(start, run.x)
+    if not run.affine:
+        copy(start, run.x)
     take_turns(run, work)
     run.fades = run.status == CONVERGED and not run.affine and _is_in_doubt(run, start)
     if run.fades:

@@ -25,7 +25,7 @@ _FALL = 1e-6  # an entry that has fallen by less since the start may be noise al
 @helper
 def has_vanished(run: Run, start: Vector) -> bool:
     """Tell whether a free entry of F has fallen far since the start, and then jumped to 0."""
-    i = _farthest_zero(run, start)
+    i, first_size = _farthest_zero(run, start)
     if i < 0:
         return False
     edge, zero = _LEAST_SHARE, 1 - _BACK
@@ -36,7 +36,7 @@ def has_vanished(run: Run, start: Vector) -> bool:
         else:
             edge = middle
     jump = _size_on_the_way(run, start, edge, i)
-    if not 0.0 < jump < _FALL * _size_on_the_way(run, start, 0.0, i):
+    if not 0.0 < jump < _FALL * first_size:
         return False
     back, sample = _BACK * edge, _size_on_the_way(run, start, edge / 7, i)
     if np.float64(np.float32(sample)) == sample:  # so F looks like single precision
@@ -45,23 +45,26 @@ def has_vanished(run: Run, start: Vector) -> bool:
 
 
 @helper
-def _farthest_zero(run: Run, start: Vector) -> int:
-    """Of the free entries where F has become 0 before x, return the one that moved most, or −1."""
+def _farthest_zero(run: Run, start: Vector) -> tuple[int, float]:
+    """Of the free entries where F has become 0 before x, find the one that moved most.
+
+    Return its index, or −1 if there is none, and the size of F there at the start.
+    """
     vectors = spare(run)
     move, value = vectors[0], vectors[1]
     for i in range(move.size):
         move[i] = abs(run.x[i] - start[i]) if run.Fx[i] == 0.0 and is_free(run, i) else 0.0
     if norm(move) == 0.0 or not _probe_the_way(run, value, start, 1 - _BACK):
-        return -1
+        return -1, 0.0
     for i in range(move.size):
         move[i] *= value[i] == 0.0
     if norm(move) == 0.0 or not _probe_the_way(run, value, start, 0.0):
-        return -1
+        return -1, 0.0
     farthest, most = -1, 0.0
     for i in range(move.size):
         if value[i] != 0.0 and move[i] > most:
             farthest, most = i, move[i]
-    return farthest
+    return farthest, abs(value[farthest])
 
 
 @helper
