@@ -23,6 +23,28 @@ def test_only_the_shape_of_a_tail_overrules_a_loose_tol(shape, doubted):
     assert is_doubted(F, vip.Box(), [0], tol=0.1) == doubted
 
 
+@pytest.mark.parametrize("tol", [1e-3, 0.01, 0.1])
+@pytest.mark.parametrize("centre", [0, 1e3, -1e5, 1e6, 1e9])
+def test_a_tail_is_doubted_wherever_it_lies(centre, tol):
+    assert is_doubted(lambda x: bump(x - centre), vip.Box(), [centre + 5], tol=tol)
+    assert not is_doubted(lambda x: bump(x - centre), vip.Box(), [centre + tol / 2], tol=tol)
+
+
+@pytest.mark.parametrize("start", [1e3, 1e6])
+def test_a_tail_as_wide_as_x_is_doubted(start):
+    assert is_doubted(lambda x: x / (1 + x * x), vip.Box(), [start], tol=0.1)
+
+
+@pytest.mark.parametrize(
+    ("centre", "tol", "looks"), [(990, 0.1, 1), (1010, 0.1, 2), (1e6, 19e-6, 1), (1e6, 21e-6, 2)]
+)
+def test_only_a_far_answer_at_a_loose_tol_gets_a_second_look(centre, tol, looks):
+    seen, start = [], np.full(50, centre + 1e-7)
+    vip.solve(lambda x: seen.append(x[0]) or x - centre, vip.Box(), start, tol=tol)
+    moves = start[0] - np.array(seen)
+    assert np.count_nonzero((moves > 1e-7) & (moves < 1e-5)) == looks  # each begins with a touch
+
+
 @pytest.mark.parametrize(("rate", "doubted"), [(0.0009, False), (0.0021, True)])
 def test_an_entry_that_hardly_changes_is_a_constant(rate, doubted):
     assert is_doubted(lambda x: 1e-9 * (1 + rate * x), vip.Box(), [0]) == doubted

@@ -8,7 +8,7 @@ import vip
 from tests.methods.tails import TOLS, bump
 
 
-@pytest.mark.parametrize("tol", [1e-8, 1e-6, 1e-4])
+@pytest.mark.parametrize("tol", TOLS)
 @pytest.mark.parametrize("start", [2, 5])
 @pytest.mark.parametrize("centre", [1e6, -1e7])
 def test_a_first_step_that_leaps_to_where_F_rounds_to_zero_is_taken_back(centre, start, tol):

@@ -16,6 +16,8 @@ _REACH = 1000.0  # the probe's length in each entry, as a multiple of tol
 _ROUNDING = 1e-3  # an entry of F that changes more slowly than this is a constant
 _STILL = 1e-3  # an entry that moves by less than this share of the reach is at a bound
 _SHAPE_REACH = 200.0  # the most that the test of shape moves an entry, as a multiple of tol
+_ENOUGH = 2e-3  # a move that lets f″ show through rounding, in a tail of width 1
+_WIDE, _NARROW = 2e-6, 1e-12  # shares of |x| to add: for a tail as wide as x, and for x's rounding
 _TOUCH, _STEEP = 1e-3, 0.01  # over this share of that reach, a steep entry changes by this share
 _LINES = 4  # one to sift, and three on which a sound entry must not have the shape by chance
 _TAIL = 0.7, 3.5  # ff″/f′² is 1 for e⁻ˣ and 1 + 1/p for x⁻ᵖ, but 1 − 1/p near the zero of xᵖ
@@ -25,7 +27,23 @@ _STRAIGHT, _SLOW = 0.1, 0.005  # near a simple zero ff″/f′² is small, and f
 @helper
 def has_faded(run: Run) -> bool:
     """Tell whether to doubt x. An earlier doubt stands unless a finite value dispels it."""
-    return _is_flat(run) or _is_shaped_like_a_tail(run)
+    if _is_flat(run) or _is_shaped_like_a_tail(run, _WIDE):
+        return True
+    return _may_overshoot(run) and _is_shaped_like_a_tail(run, _NARROW)
+
+
+@helper
+def _may_overshoot(run: Run) -> bool:
+    """Tell whether the moves that suit a wide tail are over twice those for a narrow one."""
+    largest = 0.0
+    for i in range(run.x.size):
+        largest = max(largest, abs(run.x[i]))
+    return _shape_reach(run, _WIDE, largest) > 2 * _ENOUGH
+
+
+@helper
+def _shape_reach(run: Run, width: float, size: float) -> float:
+    return min(_SHAPE_REACH * run.tol, _ENOUGH + width * size)
 
 
 @helper
@@ -60,17 +78,17 @@ def _is_flat(run: Run) -> bool:
 
 
 @helper
-def _is_shaped_like_a_tail(run: Run) -> bool:
+def _is_shaped_like_a_tail(run: Run, width: float) -> bool:
     """Tell whether some free entry f of F grows as x moves against it, with the ff″/f′² of a tail.
 
     This finds a tail that is too steep to seem flat, over the reach that tol sets.
     """
-    if run.tol <= 0.0 or not _mark_free_entries(run) or not _drop_steep_entries(run):
+    if run.tol <= 0.0 or not _mark_free_entries(run) or not _drop_steep_entries(run, width):
         return False
     x, Fx, vectors = run.x, run.Fx, spare(run)
     suspect, near, F_far, F_near = vectors[0], vectors[1], vectors[2], vectors[3]
     for line in range(_LINES):
-        _move_suspects(run, line, 1.0)
+        _move_suspects(run, width, line, 1.0)
         for value in (F_far, F_near):
             if not _evaluate_halfway(run, value, near):
                 return run.fades != 0
@@ -83,13 +101,13 @@ def _is_shaped_like_a_tail(run: Run) -> bool:
 
 
 @helper
-def _drop_steep_entries(run: Run) -> bool:
+def _drop_steep_entries(run: Run, width: float) -> bool:
     """A steep entry is in no tail, and may be near a pole. Return whether any suspect is left."""
     x, Fx, vectors = run.x, run.Fx, spare(run)
     suspect, near, F_near = vectors[0], vectors[1], vectors[2]
-    _move_suspects(run, _LINES, _TOUCH)
+    _move_suspects(run, width, _LINES, _TOUCH)
     if not _evaluate_halfway(run, F_near, near):
-        _move_suspects(run, _LINES, -_TOUCH)  # x may be a solution on the edge of F's domain
+        _move_suspects(run, width, _LINES, -_TOUCH)  # x may solve it on the edge of F's domain
         if not _evaluate_halfway(run, F_near, near):
             return run.fades != 0
     for i in range(x.size):
@@ -99,13 +117,12 @@ def _drop_steep_entries(run: Run) -> bool:
 
 
 @helper
-def _move_suspects(run: Run, line: int, share: float) -> None:
+def _move_suspects(run: Run, width: float, line: int, share: float) -> None:
     """Move the suspects alone against F, by up to twice this signed share of the reach."""
     x, vectors = run.x, spare(run)
     suspect, near = vectors[0], vectors[1]
     for i in range(x.size):
-        enough = 2e-3 + 2e-6 * abs(x[i])  # for f″ to show through rounding
-        reach = min(_SHAPE_REACH * run.tol, enough)
+        reach = _shape_reach(run, width, abs(x[i]))
         length = reach * (1.5 + 0.5 * scatter(i + line * x.size))
         near[i] = x[i] - share * suspect[i] * math.copysign(length, run.Fx[i])
     project(run, near)
