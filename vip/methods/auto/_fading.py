@@ -34,16 +34,16 @@ def has_faded(run: Run) -> bool:
 
 @helper
 def _may_overshoot(run: Run) -> bool:
-    """Tell whether the moves that suit a wide tail are over twice those for a narrow one."""
-    largest = 0.0
+    """Tell whether some entry moves over twice as far for a wide tail as for a narrow one."""
     for i in range(run.x.size):
-        largest = max(largest, abs(run.x[i]))
-    return _shape_reach(run, _WIDE, largest) > 2 * _ENOUGH
+        if _shape_reach(run, _WIDE, i) > 2 * _shape_reach(run, _NARROW, i):
+            return True
+    return False
 
 
 @helper
-def _shape_reach(run: Run, width: float, size: float) -> float:
-    return min(_SHAPE_REACH * run.tol, _ENOUGH + width * size)
+def _shape_reach(run: Run, growth: float, i: int) -> float:
+    return min(_SHAPE_REACH * run.tol, _ENOUGH + growth * abs(run.x[i]))
 
 
 @helper
@@ -78,17 +78,17 @@ def _is_flat(run: Run) -> bool:
 
 
 @helper
-def _is_shaped_like_a_tail(run: Run, width: float) -> bool:
+def _is_shaped_like_a_tail(run: Run, growth: float) -> bool:
     """Tell whether some free entry f of F grows as x moves against it, with the ff″/f′² of a tail.
 
     This finds a tail that is too steep to seem flat, over the reach that tol sets.
     """
-    if run.tol <= 0.0 or not _mark_free_entries(run) or not _drop_steep_entries(run, width):
+    if run.tol <= 0.0 or not _mark_free_entries(run) or not _drop_steep_entries(run, growth):
         return False
     x, Fx, vectors = run.x, run.Fx, spare(run)
     suspect, near, F_far, F_near = vectors[0], vectors[1], vectors[2], vectors[3]
     for line in range(_LINES):
-        _move_suspects(run, width, line, 1.0)
+        _move_suspects(run, growth, line, 1.0)
         for value in (F_far, F_near):
             if not _evaluate_halfway(run, value, near):
                 return run.fades != 0
@@ -101,13 +101,13 @@ def _is_shaped_like_a_tail(run: Run, width: float) -> bool:
 
 
 @helper
-def _drop_steep_entries(run: Run, width: float) -> bool:
+def _drop_steep_entries(run: Run, growth: float) -> bool:
     """A steep entry is in no tail, and may be near a pole. Return whether any suspect is left."""
     x, Fx, vectors = run.x, run.Fx, spare(run)
     suspect, near, F_near = vectors[0], vectors[1], vectors[2]
-    _move_suspects(run, width, _LINES, _TOUCH)
+    _move_suspects(run, growth, _LINES, _TOUCH)
     if not _evaluate_halfway(run, F_near, near):
-        _move_suspects(run, width, _LINES, -_TOUCH)  # x may solve it on the edge of F's domain
+        _move_suspects(run, growth, _LINES, -_TOUCH)  # x may solve it on the edge of F's domain
         if not _evaluate_halfway(run, F_near, near):
             return run.fades != 0
     for i in range(x.size):
@@ -117,12 +117,12 @@ def _drop_steep_entries(run: Run, width: float) -> bool:
 
 
 @helper
-def _move_suspects(run: Run, width: float, line: int, share: float) -> None:
+def _move_suspects(run: Run, growth: float, line: int, share: float) -> None:
     """Move the suspects alone against F, by up to twice this signed share of the reach."""
     x, vectors = run.x, spare(run)
     suspect, near = vectors[0], vectors[1]
     for i in range(x.size):
-        reach = _shape_reach(run, width, abs(x[i]))
+        reach = _shape_reach(run, growth, i)
         length = reach * (1.5 + 0.5 * scatter(i + line * x.size))
         near[i] = x[i] - share * suspect[i] * math.copysign(length, run.Fx[i])
     project(run, near)
