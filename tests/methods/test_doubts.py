@@ -30,10 +30,12 @@ def test_a_tail_is_doubted_wherever_it_lies(centre, tol):
     assert not is_doubted(lambda x: bump(x - centre), vip.Box(), [centre + tol / 2], tol=tol)
 
 
-@pytest.mark.parametrize("centre", [[1e6, 0], [1e6, 1e13], [1e11, 0]])
+@pytest.mark.parametrize("centre", [[1e6, 0], [1e6, 1e13], [2e11, 0]])
 def test_a_far_tail_is_doubted_whatever_the_size_of_another_entry(centre):
     F = lambda x: [bump(x[0] - centre[0]), x[1] - centre[1]]  # noqa: E731
-    assert is_doubted(F, vip.Box(), np.add(centre, [5, 0]), tol=0.01)
+    start = np.add(centre, [5, 0])
+    assert is_doubted(F, vip.Box(), start, tol=0.01)
+    assert is_doubted(lambda x: F(x[::-1])[::-1], vip.Box(), start[::-1], tol=0.01)
 
 
 @pytest.mark.parametrize("start", [1e3, 1e6])
