@@ -9,14 +9,13 @@ import math
 import numpy as np
 
 from vip._engine.run import Run, evaluate, new_matrix, project, step_length
-from vip._engine.vectors import EPSILON, add, between, distance, fill, norm, shift
+from vip._engine.vectors import EPSILON, distance, norm, shift
 from vip._native import Matrix, Vector, helper, lender
 
 # UNSURE: a smaller residual would settle it. LOST: none would.
 GENUINE, UNSURE, LOST = range(3)
 
 _NUDGE = 64 * EPSILON
-_SEGMENT = 1e-5  # relative to x. It spans many roundings, also in single precision
 _SWAMPED = 1e6 * _NUDGE  # cancellation has cost six digits
 _ENDLESS = 1e100  # a step
 
@@ -33,39 +32,6 @@ def spare(run: Run) -> Matrix:
 def scatter(i: int) -> float:
     """Return a number between −1 and 1, in no pattern that a matrix could annul."""
     return ((i * i * 40503 + i * 2654435761 + 1640531527) % 4294967291) / 2147483645.5 - 1.0
-
-
-@helper
-def is_at_noise(run: Run, x: Vector, residual: float) -> bool:
-    """Tell whether the residual at x is within its own rounding error, as measured there.
-
-    The third difference of F over a very short segment is all rounding, unless F has a kink there.
-    So the smaller of two is taken.
-    """
-    vectors = spare(run)
-    end, point, value, third = vectors[0], vectors[1], vectors[2], vectors[3]
-    run.noise = math.inf
-    for trial in range(2):
-        for i in range(x.size):
-            end[i] = x[i] * (1 + _SEGMENT * scatter(i + trial * x.size))
-        project(run, end)
-        fill(third, 0.0)
-        for k, weight in enumerate((1.0, -3.0, 3.0, -1.0)):
-            between(point, x, end, 0.31 + 0.23 * k)
-            if not math.isfinite(evaluate(run, value, point)):
-                run.noise = 0.0
-                return False
-            add(third, weight, value)
-        # Noise in an entry of F that only presses x against C does not reach the residual.
-        step_length(run, point, x, run.residual_step, value)
-        add(third, 1.0, value)
-        step_length(run, end, x, run.residual_step, third)
-        noise = distance(point, end) + 8 * EPSILON * (norm(x) + run.residual_step * norm(value))
-        if noise < run.noise:
-            error = distance(third, value)
-            evaluate(run, point, x)
-            run.noise, run.precision = noise, _SEGMENT * error / distance(point, value)
-    return residual <= run.noise
 
 
 @helper

@@ -2,7 +2,8 @@
 
 import math
 
-from vip._engine.rounding import GENUINE, LOST, is_at_noise, judge_residual
+from vip._engine.noise import is_at_noise
+from vip._engine.rounding import GENUINE, LOST, judge_residual
 from vip._engine.run import Run, charge, evaluate, new_vector, project, step_length
 from vip._engine.vectors import copy, dot, fill, norm
 from vip._native import Vector, call_python, clock, entry, helper, invoke

@@ -13,7 +13,7 @@ import math
 
 import numpy as np
 
-from vip._engine.rounding import is_at_noise
+from vip._engine.noise import is_at_noise
 from vip._engine.run import Run
 from vip._engine.stopping import CONVERGED, RUNNING, STALLED, STOPPED, running
 from vip._engine.vectors import copy, norm

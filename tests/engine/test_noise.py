@@ -1,0 +1,40 @@
+"""A run stalls at the rounding error of F, and not because F bends."""
+
+import numpy as np
+import pytest
+
+import vip
+
+WIDTHS = np.array([0.1, 1, 100])
+INCREASING = {"cubic": lambda y: y + y**3, "wavy": lambda y: y + np.sin(y) / 2, "atan": np.arctan}
+
+
+@pytest.mark.parametrize("name", INCREASING)
+@pytest.mark.parametrize("shift", [0, 1e5, 1e7, 1e9])
+def test_a_smooth_problem_is_solved_wherever_it_lies(name, shift):
+    F, tol = lambda x: INCREASING[name]((x - shift) / WIDTHS), max(1e-6, 1e-13 * shift)
+    for start in np.random.default_rng(0).normal(0, 3, (10, 3)):
+        result = vip.solve(F, vip.Box(), shift + WIDTHS * start, tol=tol)
+        assert result.success and np.abs((result.x - shift) / WIDTHS).max() < 2 * tol
+
+
+@pytest.mark.parametrize("n", [3, 2000])
+@pytest.mark.parametrize("size", [1, 1e6])
+@pytest.mark.parametrize("smooth_part", [0, 1e-3])
+def test_single_precision_stalls_even_beside_a_smooth_part(n, size, smooth_part):
+    c = size * np.random.default_rng(n).uniform(1, 2, n)
+    F = lambda x: x.astype(np.float32) - c + smooth_part * (x - c)  # noqa: E731
+    result = vip.solve(F, vip.Box(), np.zeros(n), tol=1e-12 * size)
+    assert result.status == "stalled" and result.nit < 2000
+    assert np.abs(result.x - c).max() < 1e-6 * size
+
+
+@pytest.mark.parametrize(("jump", "stalls"), [(0, False), (0.005, False), (0.05, True)])
+def test_only_a_jump_that_outlasts_the_bends_stops_a_slow_run(jump, stalls):
+    def F(x):  # the waves are far shorter than 1e-5·x, and the teeth far shorter than the waves
+        y = x - 1e8
+        return 1e-3 + np.sin(y) ** 2 + jump * (np.floor(1e3 * y) % 2)
+
+    crawl = vip.methods.FixedStep(step=1e-30)
+    result = vip.solve(F, vip.Box(), [1e8], method=crawl, max_iter=3000)
+    assert result.status == ("stalled" if stalls else "max_iter")
