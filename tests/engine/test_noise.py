@@ -29,12 +29,35 @@ def test_single_precision_stalls_even_beside_a_smooth_part(n, size, smooth_part)
     assert np.abs(result.x - c).max() < 1e-6 * size
 
 
-@pytest.mark.parametrize(("jump", "stalls"), [(0, False), (0.005, False), (0.05, True)])
-def test_only_a_jump_that_outlasts_the_bends_stops_a_slow_run(jump, stalls):
+@pytest.mark.parametrize(("jump", "stalls"), [(0, False), (1e-7, False), (2e-6, True)])
+def test_only_a_jump_that_stands_out_from_the_slope_stops_a_slow_run(jump, stalls):
     def F(x):  # the waves are far shorter than 1e-5·x, and the teeth far shorter than the waves
         y = x - 1e8
-        return 1e-3 + np.sin(y) ** 2 + jump * (np.floor(1e3 * y) % 2)
+        return 1e-3 + y + np.sin(y) / 2 + jump * (np.floor(1e3 * y) % 2)
 
-    crawl = vip.methods.FixedStep(step=1e-30)
-    result = vip.solve(F, vip.Box(), [1e8], method=crawl, max_iter=3000)
+    def idle(F, project, x):
+        while True:
+            yield x
+
+    result = vip.solve(F, vip.Box(), [1e8], method=idle, max_iter=3000)
     assert result.status == ("stalled" if stalls else "max_iter")
+
+
+@pytest.mark.parametrize("method", ["auto", "extragradient"])
+@pytest.mark.parametrize("shift", [1e4, 1e5])
+def test_single_precision_is_named_even_where_F_bends(shift, method):
+    F = lambda x: np.tanh(x - shift).astype(np.float32) - np.array([0.3, 0.6])  # noqa: E731
+    result = vip.solve(F, vip.Box(), [shift, shift], tol=1e-10, method=method)
+    assert result.status == "stalled" and "as in float32" in result.message
+
+
+@pytest.mark.parametrize("method", ["auto", "extragradient"])
+def test_an_infinite_slope_at_a_bound_does_not_hide_the_noise(method):
+    F = lambda x: np.sqrt(x).astype(np.float32) + np.array([-0.17, -0.45, 0.27, -0.44])  # noqa: E731
+    result = vip.solve(F, vip.Simplex(4), np.full(4, 0.25), tol=1e-12, method=method)
+    assert result.status == "stalled"
+
+
+def test_a_root_with_an_infinite_slope_stalls_between_two_numbers():
+    result = vip.solve(lambda x: np.cbrt(x - [1, 2] + 1e-17), vip.Box(), [0, 0])
+    assert result.status == "stalled" and np.allclose(result.x, [1, 2])

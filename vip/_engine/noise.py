@@ -5,15 +5,13 @@ The third difference of F over a short segment is all rounding, unless F has a k
 
 import math
 
-import numpy as np
-
 from vip._engine.rounding import scatter, spare
 from vip._engine.run import Run, evaluate, project, step_length
 from vip._engine.vectors import EPSILON, add, between, distance, fill, norm
 from vip._native import Vector, helper
 
 _LONG, _SHORT = 1e-5, 1e-13  # relative to x. They span many roundings in single, and in double
-_LEAST_JUMP = 0.01  # as a share of the roughness that falls to one entry of x
+_JUMP = 0.1  # a third difference that is this share of the change of F is no smooth bend
 
 
 @helper
@@ -52,7 +50,7 @@ def _is_within_noise(run: Run, x: Vector, residual: float, segment: float) -> bo
 def _has_jumps(run: Run, x: Vector) -> bool:
     """Keep the rougher half of a long segment until it is short. A bend flattens, a jump stays."""
     _place_end(run, x, _LONG, 0)
-    first, length, roughness, greatest = 0.0, 1.0, 0.0, 0.0
+    first, length, roughness = 0.0, 1.0, 0.0
     while length > _SHORT / _LONG:
         length /= 2
         roughness = _third_difference(run, x, first, length)
@@ -61,8 +59,12 @@ def _has_jumps(run: Run, x: Vector) -> bool:
             return False
         if other > roughness:
             first, roughness = first + length, other
-        greatest = max(greatest, roughness)
-    return roughness >= _LEAST_JUMP * greatest / np.sqrt(x.size)
+    vectors = spare(run)
+    end, point, before, after = vectors[0], vectors[1], vectors[2], vectors[3]
+    for share, value in ((first, before), (first + length, after)):
+        between(point, x, end, share)
+        evaluate(run, value, point)
+    return roughness >= _JUMP * distance(before, after)
 
 
 @helper
