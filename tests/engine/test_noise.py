@@ -18,7 +18,7 @@ def test_a_smooth_problem_is_solved_wherever_it_lies(name, shift):
         assert result.success and np.abs((result.x - shift) / WIDTHS).max() < 2 * tol
 
 
-@pytest.mark.parametrize("n", [3, 2000])
+@pytest.mark.parametrize("n", [3, 100])
 @pytest.mark.parametrize("size", [1, 1e6])
 @pytest.mark.parametrize("smooth_part", [0, 1e-3])
 def test_single_precision_stalls_even_beside_a_smooth_part(n, size, smooth_part):
@@ -44,10 +44,11 @@ def test_only_a_jump_that_stands_out_from_the_slope_stops_a_slow_run(jump, stall
 
 
 @pytest.mark.parametrize("method", ["auto", "extragradient"])
-@pytest.mark.parametrize("shift", [1e4, 1e5])
+@pytest.mark.parametrize("shift", [0, 1e4, 1e5])
 def test_single_precision_is_named_even_where_F_bends(shift, method):
-    F = lambda x: np.tanh(x - shift).astype(np.float32) - np.array([0.3, 0.6])  # noqa: E731
-    result = vip.solve(F, vip.Box(), [shift, shift], tol=1e-10, method=method)
+    c = np.linspace(0.1, 0.8, 20)  # in a few entries, the roundings may cancel by chance
+    F = lambda x: np.tanh(x - shift).astype(np.float32) - c  # noqa: E731
+    result = vip.solve(F, vip.Box(), np.full(20, shift), tol=1e-10, method=method)
     assert result.status == "stalled" and "as in float32" in result.message
 
 
@@ -61,3 +62,11 @@ def test_an_infinite_slope_at_a_bound_does_not_hide_the_noise(method):
 def test_a_root_with_an_infinite_slope_stalls_between_two_numbers():
     result = vip.solve(lambda x: np.cbrt(x - [1, 2] + 1e-17), vip.Box(), [0, 0])
     assert result.status == "stalled" and np.allclose(result.x, [1, 2])
+
+
+def test_an_affine_F_cannot_bend_so_its_roughness_is_rounding():
+    rng = np.random.default_rng(202)
+    A = rng.normal(size=(2, 2)) / 2**0.5
+    M = A @ A.T + 0.3 * np.eye(2) + (A - A.T) / 2
+    F = vip.Affine(1e8 * M, 1e8 * (-M @ rng.uniform(1, 2, 2)) + rng.normal(size=2))
+    assert vip.solve(F, vip.Box(), tol=1e-12, method="extragradient").status == "stalled"

@@ -11,7 +11,7 @@ from vip._engine.vectors import EPSILON, add, between, distance, fill, norm
 from vip._native import Vector, helper
 
 _LONG, _SHORT = 1e-5, 1e-13  # relative to x. They span many roundings in single, and in double
-_JUMP = 0.1  # a third difference that is this share of the change of F is no smooth bend
+_JUMP = 0.1  # a third difference of at least this share of the change of F is no smooth bend
 
 
 @helper
@@ -20,7 +20,7 @@ def is_at_noise(run: Run, x: Vector, residual: float) -> bool:
     if not _is_within_noise(run, x, residual, _LONG):
         return False
     # Far from the origin, even a smooth F may bend sharply within the long segment.
-    return _has_jumps(run, x) or _is_within_noise(run, x, residual, _SHORT)
+    return run.affine != 0 or _has_jumps(run, x) or _is_within_noise(run, x, residual, _SHORT)
 
 
 @helper
@@ -64,11 +64,12 @@ def _has_jumps(run: Run, x: Vector) -> bool:
     for share, value in ((first, before), (first + length, after)):
         between(point, x, end, share)
         evaluate(run, value, point)
-    return roughness >= _JUMP * distance(before, after)
+    return roughness >= _JUMP * distance(before, after)  # also if F cannot feel so short a move
 
 
 @helper
 def _place_end(run: Run, x: Vector, segment: float, trial: int) -> None:
+    """Put the other end of a segment from x in the first spare vector."""
     end = spare(run)[0]
     for i in range(x.size):
         end[i] = x[i] * (1 + segment * scatter(i + trial * x.size))
@@ -77,7 +78,10 @@ def _place_end(run: Run, x: Vector, segment: float, trial: int) -> None:
 
 @helper
 def _third_difference(run: Run, x: Vector, first: float, length: float) -> float:
-    """Take it over this part of the way from x to the end, and return its norm."""
+    """Take it over this part of the way from x to the end, and return its norm.
+
+    The last two spare vectors are left with the last value of F, and the difference itself.
+    """
     vectors = spare(run)
     end, point, value, third = vectors[0], vectors[1], vectors[2], vectors[3]
     fill(third, 0.0)
