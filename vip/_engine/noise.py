@@ -19,7 +19,7 @@ def is_at_noise(run: Run, x: Vector, residual: float) -> bool:
     """Tell whether the residual at x is within its own rounding error, as measured there."""
     if not _is_within_noise(run, x, residual, _LONG):
         return False
-    # Far from the origin, even a smooth F may bend sharply within the long segment.
+    # Far from the origin, a smooth F that is not affine may bend within the long segment.
     return run.affine != 0 or _has_jumps(run, x) or _is_within_noise(run, x, residual, _SHORT)
 
 
