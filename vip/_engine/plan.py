@@ -21,6 +21,7 @@ DEAR = 100  # plain steps. If one Newton system costs more, slower cheap steps g
 # Sizes that choose a step, or its linear algebra.
 MOST_DIFFERENCED = 2000  # n for a Jacobian or dense factors in compiled code, which Ctrl-C awaits
 MOST_MODELLED = 100  # n for a model from differences, which takes 2n values of F and n³ of work
+MOST_PROBED = 20  # n for a look for a plateau at the answer, which takes n + 1 values of F
 MOST_CURVED = 200  # n for a constraint's whole Hessian from differences, and not its diagonal
 MOST_FILLED = 500  # n for a dense copy of a sparse M, which is made before it is known to be needed
 LONGEST_CALL = 1e9  # the time that PIQP may take, since Ctrl-C cannot interrupt it

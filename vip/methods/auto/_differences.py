@@ -14,7 +14,7 @@ from vip._native import NoParameters, as_matrix, kernel
 from vip._native.lapack import PLAIN, dgetrf, dgetrs
 from vip.methods.auto._system import System, scratch
 
-_NUDGE = 3e-8  # near the square root of the rounding unit
+NUDGE = 3e-8  # near the square root of the rounding unit
 
 
 @kernel
@@ -28,7 +28,7 @@ def solve_by_differences(_: NoParameters, run: Run, system: System) -> None:
     for j in range(n):
         column = columns[j]
         copy(x_near, u)
-        x_near[j] += _NUDGE * max(abs(u[j]), typical)
+        x_near[j] += NUDGE * max(abs(u[j]), typical)
         h = x_near[j] - u[j]
         prox(run, x_near, tau)
         if squared_distance(x_near, x) == 0.0:

@@ -93,7 +93,7 @@ def _is_shaped_like_a_tail(run: Run, growth: float) -> bool:
             if not _evaluate_halfway(run, value, near):
                 return run.fades != 0
         for i in range(x.size):
-            if suspect[i] and not _may_be_tail(F_near[i] / Fx[i], F_far[i] / Fx[i], line == 0):
+            if suspect[i] and not is_tail(F_near[i] / Fx[i], F_far[i] / Fx[i], line == 0):
                 suspect[i] = 0.0
         if norm(suspect) == 0.0:
             return False
@@ -145,7 +145,7 @@ def probe(run: Run, value: Vector, point: Vector) -> bool:
 
 
 @helper
-def _may_be_tail(near: float, far: float, sifting: bool) -> bool:
+def is_tail(near: float, far: float, sifting: bool = False) -> bool:
     """Judge the values 1, near and far, at equal distances along a line."""
     slope, bend = near - 1, far - 2 * near + 1
     if sifting:  # sound entries of x have moved too, and may have distorted a tail

@@ -9,6 +9,7 @@ from vip._engine.vectors import copy
 from vip._native import Callback, Vector, call_python, helper, kernel, struct
 from vip.methods.auto._fading import has_faded
 from vip.methods.auto._fallback import return_to
+from vip.methods.auto._plateau import is_on_plateau
 from vip.methods.auto._polish import is_rough, polish
 from vip.methods.auto._search import MODEL, POLISH
 from vip.methods.auto._system import Plan
@@ -28,7 +29,9 @@ class _Parameters:
 
 @kernel
 def loop(method: _Parameters, run: Run) -> None:
-    if not running(run) and not (is_rough(run, method.plan) if run.affine else has_faded(run)):
+    if not running(run) and not (
+        is_rough(run, method.plan) if run.affine else has_faded(run) or is_on_plateau(run)
+    ):
         return  # the start is a solution
     if not method.plan:
         call_python(method.prepare, run)
@@ -52,7 +55,7 @@ def loop(method: _Parameters, run: Run) -> None:
 
 @helper
 def _is_in_doubt(run: Run, start: Vector) -> bool:
-    return has_faded(run) or has_vanished(run, start)
+    return has_faded(run) or has_vanished(run, start) or is_on_plateau(run)
 
 
 @helper

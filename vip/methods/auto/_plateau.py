@@ -1,0 +1,122 @@
+"""A fading term may hide behind terms that do not fade. Then g is flat along some line through x.
+
+Here g is the normal map, with the residual's step. It is just as flat along a line of true
+solutions. So follow the line to where g changes, and doubt x only if g grows there as a tail does,
+and pushes on away from x. A monotone problem never pushes away by more than ‖g‖ at x.
+"""
+
+import math
+
+from vip._engine.plan import MOST_PROBED
+from vip._engine.rounding import scatter, spare
+from vip._engine.run import Run, new_matrix, prox
+from vip._engine.vectors import between, copy, dot_gap, fill, gap, norm, scale, shift
+from vip._native import Matrix, Vector, helper
+from vip._native.lapack import PLAIN, dgetrf, dgetrs
+from vip.methods.auto._differences import NUDGE
+from vip.methods.auto._fading import is_tail, probe
+from vip.methods.auto._search import stride
+
+_LOOSE = 1e-3  # a tol from here up asks for a cheap answer, and gets no far probes
+_INSIDE = 1 - 1e-6  # the share of the way at which F is taken, as it may be undefined on C's edge
+_FLAT = 1e-3  # the most that g′ may stretch a flat direction
+_EQUALLY_FLAT = 1e-6  # added to g′, so that the line mixes all directions that are flatter
+_SWEEPS = 3  # of inverse iteration
+_RISE, _ROUNDING = 4.0, 1e-10  # a push counts from this many times ‖g‖, plus this share of g′·reach
+_FIRST, _GROWTH = 0.01, 1.3  # distances along the line. Longer strides would leap over a bump
+_HALVINGS = 16
+
+
+@helper
+def is_on_plateau(run: Run) -> bool:
+    """Tell whether g is flat along a line through x, until it rises and pushes away from x."""
+    n = run.x.size
+    if n > MOST_PROBED or run.tol >= _LOOSE or (run.nit == 0 and run.residual == 0.0):
+        return False
+    memory = new_matrix(run, n + 2, n)
+    line, g = memory[n], spare(run)[1]
+    fill(line, 0.0)
+    if not math.isfinite(_push(run, line, 1.0)):
+        return False
+    size_at_x = norm(g)
+    slope = _differentiate(run, memory)
+    if not (math.isfinite(slope) and _find_flat_line(memory)):
+        return False
+    level = _RISE * size_at_x + _ROUNDING * slope * stride(run.x)
+    if _meets_a_tail(run, line, level):
+        return True
+    scale(line, -1.0)
+    return _meets_a_tail(run, line, level)
+
+
+@helper
+def _push(run: Run, line: Vector, length: float) -> float:
+    """Find g this far along the line, in the second spare vector. Return its push away from x."""
+    vectors, step = spare(run), run.residual_step
+    point, g, u, inside = vectors[0], vectors[1], vectors[2], vectors[3]
+    shift(u, run.x, -step, run.Fx)
+    if not math.isfinite(shift(u, u, length, line)):
+        return math.nan
+    copy(point, u)
+    prox(run, point, step)
+    between(inside, run.x, point, _INSIDE)
+    if not probe(run, g, inside):
+        return math.nan
+    for i in range(g.size):
+        g[i] = step * g[i] + gap(u[i], point[i])
+    return dot_gap(g, run.z, point) / length
+
+
+@helper
+def _differentiate(run: Run, memory: Matrix) -> float:
+    """Put the columns of g′ in the first n rows, given g at x. Return the longest one's length."""
+    n, g, slope = run.x.size, spare(run)[1], 0.0
+    axis, g_at_x = memory[n], memory[n + 1]
+    copy(g_at_x, g)
+    for j in range(n):
+        axis[j], nudge = 1.0, NUDGE * (1 + abs(run.x[j] - run.residual_step * run.Fx[j]))
+        if not math.isfinite(_push(run, axis, nudge)):
+            return math.nan
+        shift(memory[j], g, -1.0, g_at_x)
+        scale(memory[j], 1 / nudge)
+        axis[j], slope = 0.0, max(slope, norm(memory[j]))
+    return slope
+
+
+@helper
+def _find_flat_line(memory: Matrix) -> bool:
+    """Put the direction that g′ stretches least in row n. Tell whether it is flat."""
+    n, gain = len(memory) - 2, 0.0
+    line, pivots = memory[n], memory[n + 1]
+    for j in range(n):
+        memory[j, j] += _EQUALLY_FLAT
+        line[j] = scatter(j)
+    if dgetrf(n, n, memory, n, pivots):
+        return False
+    for _ in range(_SWEEPS):
+        dgetrs(PLAIN, n, 1, memory, n, pivots, line, n)
+        gain = norm(line)
+        scale(line, 1 / gain)
+    return 1 / _FLAT < gain < math.inf
+
+
+@helper
+def _meets_a_tail(run: Run, line: Vector, level: float) -> bool:
+    """Close in on the first place where the push passes this level, and judge its shape there."""
+    near, far = 0.0, _FIRST
+    low, high = 0.0, _push(run, line, far)
+    while abs(high) <= level:
+        near, low, far = far, high, _GROWTH * far
+        if far > stride(run.x):
+            return False
+        high = _push(run, line, far)
+    for _ in range(_HALVINGS):
+        middle = (near + far) / 2
+        push = _push(run, line, middle)
+        if 0.0 < low < high < 2 * low:
+            return is_tail(push / low, high / low)
+        if abs(push) <= level:
+            near, low = middle, push
+        else:
+            far, high = middle, push
+    return False
