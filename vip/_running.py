@@ -106,13 +106,13 @@ def run_method(F: Any, C: FeasibleSet, x: Vector, options: Options) -> Result:
 
 def _new_run(F: Any, C: FeasibleSet, jac: Jacobian | None, n: int, options: Options) -> Run:
     """Join F, C and the method. A compiled F remembers the last such run, for a small problem."""
-    affine, method, probing = type(F) is Affine, options.method, np.zeros(1)
-    operator = F._routine if affine else function_routine("F", F, n, options.labels, probing)
+    affine, method = type(F) is Affine, options.method
+    operator = F._routine if affine else function_routine("F", F, n, options.labels)
     memo = operator.memo
     if memo and memo[0] is C and memo[1] is method and memo[2] == n and jac is None:
         return memo[3].copy()  # type: ignore[no-any-return]
     run = Run()
-    run.F, run.affine, run.probing = operator, affine, probing
+    run.F, run.affine = operator, affine
     if options.judge:
         run.judge, run.primal = options.judge, options.primal
     if C._mixed:

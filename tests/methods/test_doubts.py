@@ -2,6 +2,7 @@
 
 import math
 
+import numba
 import numpy as np
 import pytest
 
@@ -73,6 +74,32 @@ def test_an_error_in_F_reaches_the_caller_only_until_tol_is_met():
     with pytest.raises(ValueError, match="math domain error|expected a nonnegative"):
         vip.solve(F, vip.Box(), [3.2])
     assert vip.solve(F, vip.Box(), [6]).success
+
+
+def guarded(error):
+    """Return an F that is 0 on the line x₁ = 0, but refuses to go far along it."""
+
+    def F(x):
+        if abs(x[1]) > 2:
+            raise error("off the table")
+        return np.array([x[0], 0.0])
+
+    return F
+
+
+@pytest.mark.parametrize("wrap", [lambda F: F, numba.njit], ids=["plain", "jitted"])
+@pytest.mark.parametrize("error", [IndexError, AssertionError, ZeroDivisionError])
+def test_no_error_at_a_probe_costs_an_answer(error, wrap):
+    F = wrap(guarded(error))
+    result = vip.solve(F, vip.Box(), [1, 1])
+    assert result.success and not result.notes and abs(result.x[0]) <= 1e-6
+    with pytest.raises(error, match="off the table"):
+        vip.solve(F, vip.Box(), [1, 3])
+
+
+def test_an_interrupt_at_a_probe_reaches_the_caller():
+    with pytest.raises(KeyboardInterrupt):
+        vip.solve(guarded(KeyboardInterrupt), vip.Box(), [1, 1])
 
 
 @pytest.mark.parametrize("tol", TOLS)

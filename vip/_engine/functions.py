@@ -17,18 +17,16 @@ from vip._native.jitted import call_jitted, is_jitted, machine_code
 from vip._native.kernels import allocating_kernel
 
 
-def function_routine(
-    name: str, function: Any, n: int, labels: Labels | None = None, probing: Vector | None = None
-) -> Routine:
+def function_routine(name: str, function: Any, n: int, labels: Labels | None = None) -> Routine:
     """Return the routine for one run. ``name`` is what error messages call the function."""
     if not is_jitted(function):
-        return _bind_plain(name, function, n, labels, probing)
+        return _bind_plain(name, function, n, labels)
     # The routine owns the function, so a cache anywhere else would keep both for ever.
     known = getattr(function, "_vip_routine", None)
     if known and known[0] == name and known[1] in dict.values(function.overloads):
         return known[2]  # type: ignore[no-any-return]  # else it is new, or was recompiled
     if (code := machine_code(function)) is None:
-        return _bind_plain(name, function, n, labels, probing)
+        return _bind_plain(name, function, n, labels)
     routine = _bind_jitted(name, code)
     function._vip_routine = name, next(iter(function.overloads.values())), routine
     return routine
@@ -88,9 +86,7 @@ def _call_plain(function: _Plain, x: Vector, out: Vector) -> float:
     return copy_and_square(out, function.buffer)
 
 
-def _bind_plain(
-    name: str, function: Callable[..., Any], n: int, labels: Labels | None, probing: Vector | None
-) -> Routine:
+def _bind_plain(name: str, function: Callable[..., Any], n: int, labels: Labels | None) -> Routine:
     buffer, started = np.empty(n), False
 
     def call() -> None:
@@ -101,10 +97,6 @@ def _bind_plain(
             if not started or name != "F":
                 raise
             value = np.full(n, np.inf)
-        except (ArithmeticError, ValueError):
-            if probing is None or not probing.item():
-                raise
-            value = np.full(n, np.nan)
         started = True
         usual = type(value) is np.ndarray and value.dtype == buffer.dtype and value.shape == (n,)
         buffer[:] = value if usual else checked_value(name, value, n, labels)

@@ -9,7 +9,7 @@ import time
 
 import numpy as np
 
-from vip._engine.vectors import copy, distance, shift
+from vip._engine.vectors import copy, distance, fill, shift
 from vip._native import (
     Arena,
     Callback,
@@ -28,6 +28,7 @@ from vip._native import (
     lender,
     struct,
     take,
+    try_for_number,
 )
 
 _SIGNAL_INTERVAL = 50_000_000  # nanoseconds between looks for Ctrl-C
@@ -54,7 +55,6 @@ class Run(Arena):
     max_iter: int
     residual_step: float
     affine: int
-    probing: Vector  # one entry, shared with a plain F: while it is not 0, an error there is NaN
     primal: int  # how many entries are those of x, if multipliers follow them, or else 0
     judge: Callback | None  # sees each success, and may take it back
     # Set by compare.
@@ -66,6 +66,7 @@ class Run(Arena):
     timed: int  # whether to keep free_time
     # Set by the default method.
     wary: int  # the method looks at each success, the start's too, before it is reported
+    probing: int  # while this is not 0, an error in F counts as NaN
 
     x: Vector
     Fx: Vector
@@ -171,7 +172,11 @@ def evaluate(run: Run, out: Vector, x: Vector) -> float:
     charge(run, 1, 0)
     run.nfev += 1
     run.argument = x
-    square: float = invoke_for_number(run.F, x, out)
+    square: float = (
+        try_for_number(run.F, x, out) if run.probing else invoke_for_number(run.F, x, out)
+    )
+    if run.probing and math.isnan(square):
+        fill(out, math.nan)
     run.argument = x[:0]
     return square
 

@@ -12,7 +12,14 @@ Whatever is put in a struct lives as long as the struct, and whatever Python rea
 it alive. With ``NUMBA_DISABLE_JIT=1`` all of these are ordinary Python objects and functions.
 """
 
-from vip._native.calls import call_python, check_signals, clock, invoke, invoke_for_number
+from vip._native.calls import (
+    call_python,
+    check_signals,
+    clock,
+    invoke,
+    invoke_for_number,
+    try_for_number,
+)
 from vip._native.fields import Block, Callback, Counts, Indices, Matrix, Routines, Vector
 from vip._native.kernels import Kernel, bind, entry, helper, kernel, lender, reduction
 from vip._native.memory import Arena, allocator, as_block, as_indices, as_matrix, take
@@ -49,4 +56,5 @@ __all__ = [
     "reduction",
     "struct",
     "take",
+    "try_for_number",
 ]

@@ -1,8 +1,10 @@
 """Calls out of compiled code: to a routine, to Python, and to the clock.
 
-An exception in the callee passes through the caller and reaches Python unchanged.
+An exception in the callee passes through the caller and reaches Python unchanged, except in
+``try_for_number``.
 """
 
+import math
 import sys
 import time
 from contextvars import ContextVar
@@ -21,17 +23,40 @@ from vip._native.mode import primitive
 callers_errors: ContextVar[Any] = ContextVar("callers_errors")
 
 
+def _pass_on(context: Any, builder: Any, status: Any, value: Any) -> Any:
+    with cgutils.if_unlikely(builder, status.is_error):
+        context.call_conv.return_status_propagate(builder, status)
+    return value
+
+
+def _nan_for_error(context: Any, builder: Any, status: Any, value: Any) -> Any:
+    with cgutils.if_unlikely(builder, status.is_python_exc):  # compiled ones leave nothing to clear
+        python = context.get_python_api(builder)
+        gil, error = python.gil_ensure(), python.get_c_object("PyExc_Exception")
+        matches = call_c(builder, "PyErr_ExceptionMatches", ir.IntType(32), error)
+        with builder.if_then(cgutils.is_not_null(builder, matches)):
+            python.err_clear()
+        python.gil_release(gil)
+        with builder.if_then(cgutils.is_null(builder, matches)):
+            context.call_conv.return_exc(builder)
+    return builder.select(status.is_error, value.type(math.nan), value)
+
+
 def call_compiled(
     context: Any, builder: Any, routine: Any, result: Any, kinds: list[Any], values: list[Any]
 ) -> Any:
     """Emit a call to the Numba function that a routine points to."""
+    return _pass_on(context, builder, *_call(context, builder, routine, result, kinds, values))
+
+
+def _call(
+    context: Any, builder: Any, routine: Any, result: Any, kinds: list[Any], values: list[Any]
+) -> Any:
+    """Emit the call, and return its status and its value."""
     convention = context.call_conv
     pointer = convention.get_function_type(result, kinds).as_pointer()
     function = builder.load(slot(builder, routine, 0, pointer))
-    status, value = convention.call_function(builder, function, result, kinds, values)
-    with cgutils.if_unlikely(builder, status.is_error):
-        convention.return_status_propagate(builder, status)
-    return value
+    return convention.call_function(builder, function, result, kinds, values)
 
 
 def _invoke(routine: Any, *arguments: Any) -> Any:
@@ -50,13 +75,27 @@ def invoke_for_number(typer: Any, routine: Any, *arguments: Any) -> Any:
     return _invocation(types.float64, arguments)
 
 
-def _invocation(result: Any, arguments: tuple[Any, ...]) -> Any:
+def _try(*arguments: Any) -> Any:
+    try:
+        return np.float64(_invoke(*arguments))
+    except Exception:
+        return np.float64(math.nan)
+
+
+@primitive(_try)
+def try_for_number(typer: Any, routine: Any, *arguments: Any) -> Any:
+    """Like ``invoke_for_number``, but an ``Exception`` gives NaN. Ctrl-C still passes through."""
+    return _invocation(types.float64, arguments, _nan_for_error)
+
+
+def _invocation(result: Any, arguments: tuple[Any, ...], settle: Any = _pass_on) -> Any:
     kinds = [types.unliteral(kind) for kind in arguments]
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         data = builder.load(slot(builder, values[0], WORD, BYTES))
         passed = [data, *cgutils.unpack_tuple(builder, values[1])]
-        return call_compiled(context, builder, values[0], result, [types.voidptr, *kinds], passed)
+        outcome = _call(context, builder, values[0], result, [types.voidptr, *kinds], passed)
+        return settle(context, builder, *outcome)
 
     return result(ROUTINE, types.StarArgTuple.from_types(kinds)), generate
 

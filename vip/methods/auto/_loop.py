@@ -43,9 +43,9 @@ def loop(method: _Parameters, run: Run) -> None:
     take_turns(run, work)
     run.fades = run.status == CONVERGED and not run.affine and _is_in_doubt(run, start)
     if run.fades:
-        run.probing[0] += 1  # an error in F must not cost us an answer that has met tol
+        run.probing += 1  # an error in F must not cost us an answer that has met tol
         _settle_doubts(run, work, start)
-        run.probing[0] -= 1
+        run.probing -= 1
     elif run.status == CONVERGED:
         if is_due(run, work, POLISH):
             kept, modelled = work.fallback.best, is_due(run, work, MODEL)
