@@ -5,8 +5,8 @@ The third difference of F over a short segment is all rounding, unless F has a k
 
 import math
 
-from vip._engine.rounding import scatter, spare
-from vip._engine.run import Run, evaluate, project, step_length
+from vip._engine.rounding import jiggle, spare
+from vip._engine.run import Run, evaluate, step_length
 from vip._engine.vectors import EPSILON, add, between, distance, fill, norm
 from vip._native import Vector, helper
 
@@ -30,7 +30,7 @@ def _is_within_noise(run: Run, x: Vector, residual: float, segment: float) -> bo
     end, point, value, third = vectors[0], vectors[1], vectors[2], vectors[3]
     run.noise = math.inf
     for trial in range(2):
-        _place_end(run, x, segment, trial)
+        jiggle(run, end, x, segment, trial)
         if not math.isfinite(_third_difference(run, x, 0.31, 0.69)):
             run.noise = 0.0
             return False
@@ -49,7 +49,9 @@ def _is_within_noise(run: Run, x: Vector, residual: float, segment: float) -> bo
 @helper
 def _has_jumps(run: Run, x: Vector) -> bool:
     """Keep the rougher half of a long segment until it is short. A bend flattens, a jump stays."""
-    _place_end(run, x, _LONG, 0)
+    vectors = spare(run)
+    end, point, before, after = vectors[0], vectors[1], vectors[2], vectors[3]
+    jiggle(run, end, x, _LONG, 0)
     first, length, roughness = 0.0, 1.0, 0.0
     while length > _SHORT / _LONG:
         length /= 2
@@ -59,8 +61,6 @@ def _has_jumps(run: Run, x: Vector) -> bool:
             return False
         if other > roughness:
             first, roughness = first + length, other
-    vectors = spare(run)
-    end, point, before, after = vectors[0], vectors[1], vectors[2], vectors[3]
     for share, value in ((first, before), (first + length, after)):
         between(point, x, end, share)
         evaluate(run, value, point)
@@ -68,17 +68,8 @@ def _has_jumps(run: Run, x: Vector) -> bool:
 
 
 @helper
-def _place_end(run: Run, x: Vector, segment: float, trial: int) -> None:
-    """Put the other end of a segment from x in the first spare vector."""
-    end = spare(run)[0]
-    for i in range(x.size):
-        end[i] = x[i] * (1 + segment * scatter(i + trial * x.size))
-    project(run, end)
-
-
-@helper
 def _third_difference(run: Run, x: Vector, first: float, length: float) -> float:
-    """Take it over this part of the way from x to the end, and return its norm.
+    """Take it over this part of the way from x to the first spare vector, and return its norm.
 
     The last two spare vectors are left with the last value of F, and the difference itself.
     """

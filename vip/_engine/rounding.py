@@ -35,6 +35,14 @@ def scatter(i: int) -> float:
 
 
 @helper
+def jiggle(run: Run, out: Vector, x: Vector, share: float, trial: int) -> None:
+    """Change each entry of x by up to this share, in a way of the trial's own, and project."""
+    for i in range(x.size):
+        out[i] = x[i] * (1 + share * scatter(i + trial * x.size))
+    project(run, out)
+
+
+@helper
 def judge_residual(run: Run) -> int:
     """Judge a residual that is at most tol."""
     size = norm(run.x)
@@ -80,9 +88,7 @@ def _is_noise(run: Run, point: Vector, value: Vector) -> bool:
     much more than that.
     """
     x, step = run.x, run.residual_step
-    for i in range(x.size):
-        point[i] = x[i] * (1 + _NUDGE * scatter(i))
-    project(run, point)
+    jiggle(run, point, x, _NUDGE, 0)
     if not math.isfinite(evaluate(run, value, point)):
         return False
     noise = distance(value, run.Fx)

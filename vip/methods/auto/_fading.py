@@ -35,6 +35,8 @@ def has_faded(run: Run) -> bool:
 @helper
 def _may_overshoot(run: Run) -> bool:
     """Tell whether some entry moves over twice as far for a wide tail as for a narrow one."""
+    if _SHAPE_REACH * run.tol <= 2 * _ENOUGH:
+        return False
     for i in range(run.x.size):
         if _shape_reach(run, _WIDE, i) > 2 * _shape_reach(run, _NARROW, i):
             return True
