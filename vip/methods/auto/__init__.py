@@ -5,8 +5,8 @@
   which ``_polish`` refines;
 - ``_search`` is the normal map, on which ``_anderson``, ``_momentum``, ``_leapfrog``, ``_newton``
   and ``_model`` work;
-- ``_fading`` and ``_vanishing`` tell a residual that is small only because F is, and ``_signs``
-  finds the way back;
+- ``_fading``, ``_vanishing`` and ``_plateau`` tell a residual that is small only because F is, and
+  ``_signs`` finds the way back;
 - ``_system`` is a Newton step's linear system, for ``_dense``, ``_tridiagonal``, ``_library`` or
   ``_differences`` to solve.
 """
@@ -30,7 +30,9 @@ class Auto(Method):
     It needs no step size, and its steps do not depend on how F is scaled. If F is continuous and
     pseudomonotone and a solution exists, then in exact arithmetic it reaches any ``tol`` > 0.
     The residual need not fall in every iteration, and where F fades the run may go on after it has
-    met ``tol``. For an affine F it ends with an exact solve nearby, if that is cheap.
+    met ``tol``. A fading term that hides behind a sound one is sought if ``tol`` < 1e-3 and there
+    are at most 20 unknowns, multipliers included. For an affine F the run ends with an exact solve
+    nearby, if that is cheap.
 
     ``result.plan`` has the kinds of step that were lined up for the problem, cheapest first.
     ``result.info`` counts the steps of each kind, and the trace has each iteration's ``kind``. A
