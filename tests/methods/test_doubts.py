@@ -7,7 +7,13 @@ import numpy as np
 import pytest
 
 import vip
-from tests.methods.tails import TOLS, bump, is_doubted
+from tests.methods.tails import TOLS, bump
+
+
+def is_doubted(F, C, start, **options):
+    """Tell whether the run moves on from a start that meets tol."""
+    assert vip.solve(F, C, start, max_iter=0, **options).success
+    return vip.solve(F, C, start, max_iter=5, **options).nit > 0
 
 
 @pytest.mark.parametrize(
@@ -77,12 +83,12 @@ def test_an_error_in_F_reaches_the_caller_only_until_tol_is_met():
 
 
 def guarded(error):
-    """Return an F that is 0 on the line x₁ = 0, but refuses to go far along it."""
+    """Return an F that is defined only very near its zero at 1."""
 
     def F(x):
-        if abs(x[1]) > 2:
+        if abs(x[0] - 1) > 1e-5:
             raise error("off the table")
-        return np.array([x[0], 0.0])
+        return x - 1
 
     return F
 
@@ -91,15 +97,16 @@ def guarded(error):
 @pytest.mark.parametrize("error", [IndexError, AssertionError, ZeroDivisionError])
 def test_no_error_at_a_probe_costs_an_answer(error, wrap):
     F = wrap(guarded(error))
-    result = vip.solve(F, vip.Box(), [1, 1])
-    assert result.success and not result.notes and abs(result.x[0]) <= 1e-6
+    result = vip.solve(F, vip.Box(), [1 + 1e-7])
+    assert result.success and not result.notes and result.nfev > 1
     with pytest.raises(error, match="off the table"):
-        vip.solve(F, vip.Box(), [1, 3])
+        vip.solve(F, vip.Box(), [3])
 
 
-def test_an_interrupt_at_a_probe_reaches_the_caller():
-    with pytest.raises(KeyboardInterrupt):
-        vip.solve(guarded(KeyboardInterrupt), vip.Box(), [1, 1])
+@pytest.mark.parametrize("interrupt", [KeyboardInterrupt, TimeoutError])
+def test_an_interrupt_at_a_probe_reaches_the_caller(interrupt):
+    with pytest.raises(interrupt):
+        vip.solve(guarded(interrupt), vip.Box(), [1 + 1e-7])
 
 
 @pytest.mark.parametrize("tol", TOLS)

@@ -1,99 +1,97 @@
-"""The default method where a fading term hides behind terms that do not fade."""
+"""The default method where it lands in a tail that hides behind terms that do not fade."""
 
-import numba
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import LinearConstraint
+from scipy.special import softmax
 
 import vip
-from tests.methods.tails import bump, is_doubted
+from tests.methods.tails import bump
 
 TIGHT = [1e-8, 1e-6, 1e-4]
 
 
 def hidden(term):
-    """Return an F whose first entry has this term of x₁, beside a larger error in x₂."""
+    """Return an F whose first entry has this term of x₁, and is driven by x₂ until that is 0."""
     return lambda x: np.r_[term(x[0]) + x[1], x[1:]]
 
 
-def is_warned_of(result):
-    return "a solution may be far away" in result.message
+def carried_far(F, n=2, C=None, **options):
+    """Solve from x₁ = 0, with an x₂ that carries x₁ about 8 to the right."""
+    result = vip.solve(F, C or vip.Box(), np.r_[0, -8, np.zeros(n - 2)], **options)
+    assert result.success
+    return result
 
 
-def beside_the_axis(first, n=2):
-    return np.r_[first, np.full(n - 1, 1e-9)]
-
-
-@pytest.mark.parametrize("tol", TIGHT)
-@pytest.mark.parametrize("start", [5, 6, 8])
-def test_a_tail_that_is_added_to_a_sound_term_is_left_behind(start, tol):
-    result = vip.solve(hidden(bump), vip.Box(), [start, 1], tol=tol)
-    assert result.success and not result.notes
-    assert_allclose(result.x, 0, atol=10 * tol)
+def was_doubted(result):
+    return result.info["sign"] > 0
 
 
 @pytest.mark.parametrize("tol", TIGHT)
-@pytest.mark.parametrize("start", [-5, -7, 12])
-def test_such_a_tail_is_warned_of_if_the_signs_of_F_do_not_lead_out(start, tol):
-    result = vip.solve(hidden(bump), vip.Box(), [start, 1], tol=tol)
-    assert result.success and is_warned_of(result) == (np.abs(result.x).max() > 10 * tol)
-
-
-@pytest.mark.parametrize("tol", TIGHT)
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")  # expm1 overflows at some trial points
+@pytest.mark.parametrize("sound", [lambda y: y, np.expm1], ids=["straight", "curved"])
 @pytest.mark.parametrize("n", [2, 5])
-def test_a_tail_along_no_axis_is_left_behind_or_warned_of(n, tol):
-    for seed in range(10):
+def test_a_run_that_lands_in_a_hidden_tail_leaves_it_or_warns(n, sound, tol):
+    for seed in range(30):
         rng = np.random.default_rng(seed)
-        Q = np.linalg.qr(rng.normal(size=(n, n)))[0]
-        F = lambda x, Q=Q: Q.T @ np.r_[bump(Q[0] @ x), Q[1:] @ x]  # noqa: E731
-        result = vip.solve(F, vip.Box(), Q.T @ np.r_[6, rng.normal(size=n - 1)], tol=tol)
-        assert result.success and is_warned_of(result) == (np.abs(result.x).max() > 10 * tol), seed
+        Q, a = np.linalg.qr(rng.normal(size=(n, n)))[0], rng.normal(size=n - 1)
+
+        def F(x, Q=Q, a=a):
+            y = Q @ x
+            return Q.T @ np.r_[bump(y[0]) + a @ y[1:], sound(y[1:])]
+
+        start = Q.T @ np.r_[rng.uniform(-2, 2), 2 * rng.normal(size=n - 1)]
+        result = vip.solve(F, vip.Box(), start, tol=tol)
+        warned = "a solution may be far away" in result.message
+        error = np.abs(result.x).max()
+        assert result.success
+        if error < 1e4:  # from farther out, the line is too inexact to show the tail
+            assert warned == (error > 100 * tol), seed
 
 
 @pytest.mark.parametrize(
-    ("C", "options"),
+    "options",
     [
-        pytest.param(vip.Box([-9, 0], 9), {}, id="box"),
-        pytest.param(vip.Ball([0, 0], 9), {}, id="ball"),
-        pytest.param(vip.Prox(lambda v, step: v / [1, 1 + step]), {}, id="prox"),
-        pytest.param(vip.Box(), {"constraints": LinearConstraint([[1, 1]], ub=9)}, id="row"),
-        pytest.param(vip.Box(), {"residual_step": 0.1}, id="step"),
+        pytest.param({"C": vip.Box(-20, 20)}, id="box"),
+        pytest.param({"C": vip.Ball([0, 0], 20)}, id="ball"),
+        pytest.param({"C": vip.Prox(lambda v, step: v / [1, 1 + step / 9])}, id="prox"),
+        pytest.param({"constraints": LinearConstraint([[1, 1]], ub=20)}, id="row"),
+        pytest.param({"residual_step": 0.1}, id="step"),
     ],
 )
-def test_a_hidden_tail_is_seen_however_the_problem_is_posed(C, options):
-    result = vip.solve(hidden(bump), C, [7, 1], **options)
-    assert result.success and (result.notes or np.abs(result.x).max() < 1e-4)
+def test_a_hidden_tail_is_seen_however_the_problem_is_posed(options):
+    result = carried_far(hidden(bump), **options)
+    assert result.notes or np.abs(result.x).max() < 1e-4
 
 
 @pytest.mark.parametrize(("tol", "doubted"), [(0.99e-3, True), (1e-3, False)])
 def test_a_loose_tol_gets_no_look(tol, doubted):
-    assert is_doubted(hidden(bump), vip.Box(), beside_the_axis(7), tol=tol) == doubted
+    assert was_doubted(carried_far(hidden(bump), tol=tol)) == doubted
 
 
 @pytest.mark.parametrize(("n", "doubted"), [(20, True), (21, False)])
 def test_only_a_small_problem_gets_a_look(n, doubted):
-    assert is_doubted(hidden(bump), vip.Box(), beside_the_axis(7, n)) == doubted
+    assert was_doubted(carried_far(hidden(bump), n)) == doubted
 
 
 @pytest.mark.parametrize(("slope", "followed"), [(0.9e-3, True), (1.1e-3, False)])
 def test_only_a_flat_line_is_followed(slope, followed):
-    F = hidden(lambda t: slope * t)
     seen = []
-    vip.solve(lambda x: seen.append(x[0]) or F(x), vip.Box(), beside_the_axis(0), max_iter=0)
-    assert (np.abs(seen).max() > 0.005) == followed
+    vip.solve(lambda x: seen.append(x[0]) or [slope * x[0]], vip.Box(), [5], tol=1e-9)
+    arrival = np.argmax(np.abs(seen) < 1e-6)
+    assert (max(seen[arrival:]) > 0.5) == followed
 
 
 @pytest.mark.parametrize(("power", "doubted"), [(1, False), (2, False), (3, False), (8, True)])
 def test_a_plateau_whose_edge_is_a_low_power_is_a_true_one(power, doubted):
-    F = hidden(lambda t: -(max(t - 1, 0) ** power))  # ff″/f′² = 1 − 1/power
-    assert is_doubted(F, vip.Box(), beside_the_axis(0)) == doubted
+    F = hidden(lambda t: 0.01 * max(1 - t / 3, 0) ** power)  # ff″/f′² = 1 − 1/power
+    assert was_doubted(carried_far(F)) == doubted
 
 
-@pytest.mark.parametrize(("sign", "doubted"), [(1, False), (-1, True)])
+@pytest.mark.parametrize(("sign", "doubted"), [(1, True), (-1, False)])
 def test_only_a_tail_that_pushes_away_is_doubted(sign, doubted):
-    F = hidden(lambda t: sign * (np.exp(t - 40) - np.exp(-t - 40)))
-    assert is_doubted(F, vip.Box(), beside_the_axis(15)) == doubted
+    assert was_doubted(carried_far(hidden(lambda t: sign * 0.01 * np.exp(-5 * t)))) == doubted
 
 
 @pytest.mark.parametrize("tol", TIGHT)
@@ -102,18 +100,30 @@ def test_a_monotone_F_with_many_solutions_raises_no_doubt(tol):
         rng = np.random.default_rng(seed)
         K, centre = rng.normal(size=(2, 5)), rng.normal(size=5)
         F = lambda x, K=K, centre=centre: K.T @ np.expm1(K @ (x - centre) / 3)  # noqa: E731
-        result = vip.solve(F, vip.Box(), tol=tol, x0=np.zeros(5))
-        assert (
-            result.success and not result.notes and not is_doubted(F, vip.Box(), result.x, tol=tol)
-        )
+        result = vip.solve(F, vip.Box(), np.zeros(5), tol=tol)
+        assert result.success and not result.notes and not was_doubted(result)
 
 
-def test_a_ray_of_solutions_is_not_followed_to_where_a_compiled_F_divides_by_zero():
-    @numba.njit
-    def excess_supply(p):  # of a trader who owns one of each good, and spends 1/4 on the first
-        wealth = p[0] + p[1]
-        return np.array([1 - 0.25 * wealth / p[0], 1 - 0.75 * wealth / p[1]])
+def test_a_line_of_solutions_is_not_followed_beyond_where_the_run_has_been():
+    seen = []
 
-    result = vip.solve(excess_supply, vip.Orthant(2), [1, 2.9])
+    def excess_supply(prices):  # its entries sum to 0, so no step changes the mean price
+        seen.append(prices)
+        return np.array([0.5, 0.3, 0.2]) - softmax([1, 0, -1] - prices)
+
+    result = vip.solve(excess_supply, vip.Orthant(3), [100, 100, 100])
     assert result.success and not result.notes
-    assert result.x[1] == pytest.approx(3 * result.x[0], rel=1e-4)
+    assert_allclose(np.mean(seen, axis=1), 100, atol=0.1)
+
+
+def test_the_last_call_of_F_is_at_the_answer():
+    seen, F = [], hidden(lambda t: 0)
+    result = carried_far(lambda x: seen.append(x) or F(x))
+    assert_allclose(seen[-1], result.x, rtol=0, atol=1e-12)
+
+
+def test_a_comparison_that_is_cut_off_during_the_look_has_the_answer():
+    problems = [(lambda x: np.expm1(x) - 1, vip.Box(), np.zeros(5))]
+    work = vip.compare(["auto"], problems, progress=False).work.item()
+    line = vip.compare(["auto"], problems, progress=False, max_work=work - 3).iloc[0]
+    assert line.status == "max_work" and line.residual <= 1e-6

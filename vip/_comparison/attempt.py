@@ -9,6 +9,7 @@ import numpy as np
 
 from vip._comparison.entrants import Task
 from vip._engine.run import OutOfTime, OutOfWork, Run, set_limits
+from vip._engine.stopping import CONVERGED
 from vip._native import Routine, Vector
 from vip._result import Result
 from vip._solve import solve
@@ -119,6 +120,8 @@ class _Watched(Method):
         """Describe the iterate at which an exception has left the run."""
         run = max(self._runs, key=lambda run: run.nit, default=None)
         residual = error = math.nan
+        if self._takes_best and run is not None and run.status == CONVERGED:
+            self._note(run)  # Auto was still checking this answer, and had not reported it
         if self._takes_best and self._rows:
             residual, error = min(row[-2:] for row in self._rows)
         elif run is not None:

@@ -32,14 +32,21 @@ def _pass_on(context: Any, builder: Any, status: Any, value: Any) -> Any:
 def _nan_for_error(context: Any, builder: Any, status: Any, value: Any) -> Any:
     with cgutils.if_unlikely(builder, status.is_python_exc):  # compiled ones leave nothing to clear
         python = context.get_python_api(builder)
-        gil, error = python.gil_ensure(), python.get_c_object("PyExc_Exception")
-        matches = call_c(builder, "PyErr_ExceptionMatches", ir.IntType(32), error)
-        with builder.if_then(cgutils.is_not_null(builder, matches)):
+        gil = python.gil_ensure()
+        is_error, is_timeout = (_is_raised(python, name) for name in ("Exception", "TimeoutError"))
+        caught = builder.and_(is_error, builder.not_(is_timeout))
+        with builder.if_then(caught):
             python.err_clear()
         python.gil_release(gil)
-        with builder.if_then(cgutils.is_null(builder, matches)):
+        with builder.if_then(builder.not_(caught)):
             context.call_conv.return_exc(builder)
     return builder.select(status.is_error, value.type(math.nan), value)
+
+
+def _is_raised(python: Any, name: str) -> Any:
+    kind = python.get_c_object(f"PyExc_{name}")
+    matches = call_c(python.builder, "PyErr_ExceptionMatches", ir.IntType(32), kind)
+    return cgutils.is_not_null(python.builder, matches)
 
 
 def call_compiled(
@@ -78,13 +85,15 @@ def invoke_for_number(typer: Any, routine: Any, *arguments: Any) -> Any:
 def _try(*arguments: Any) -> Any:
     try:
         return np.float64(_invoke(*arguments))
+    except TimeoutError:
+        raise
     except Exception:
         return np.float64(math.nan)
 
 
 @primitive(_try)
 def try_for_number(typer: Any, routine: Any, *arguments: Any) -> Any:
-    """Like ``invoke_for_number``, but an ``Exception`` gives NaN. Ctrl-C still passes through."""
+    """Like ``invoke_for_number``, but an ``Exception`` other than a timeout gives NaN."""
     return _invocation(types.float64, arguments, _nan_for_error)
 
 

@@ -2,12 +2,12 @@
 
 import math
 
-from vip._engine.rounding import GENUINE, judge_residual
+from vip._engine.rounding import GENUINE, judge_residual, spare
 from vip._engine.run import Run, new_vector
 from vip._engine.stopping import CONVERGED, RUNNING, report, running
 from vip._engine.vectors import copy
 from vip._native import Callback, Vector, call_python, helper, kernel, struct
-from vip.methods.auto._fading import has_faded
+from vip.methods.auto._fading import has_faded, probe
 from vip.methods.auto._fallback import return_to
 from vip.methods.auto._plateau import is_on_plateau
 from vip.methods.auto._polish import is_rough, polish
@@ -29,9 +29,7 @@ class _Parameters:
 
 @kernel
 def loop(method: _Parameters, run: Run) -> None:
-    if not running(run) and not (
-        is_rough(run, method.plan) if run.affine else has_faded(run) or is_on_plateau(run)
-    ):
+    if not running(run) and not (is_rough(run, method.plan) if run.affine else has_faded(run)):
         return  # the start is a solution
     if not method.plan:
         call_python(method.prepare, run)
@@ -55,7 +53,13 @@ def loop(method: _Parameters, run: Run) -> None:
 
 @helper
 def _is_in_doubt(run: Run, start: Vector) -> bool:
-    return has_faded(run) or has_vanished(run, start) or is_on_plateau(run)
+    if has_faded(run):
+        return True
+    nfev = run.nfev
+    doubted = has_vanished(run, start) or is_on_plateau(run, start)
+    if run.nfev > nfev:  # those may end far from x, and F may keep what its last call found
+        probe(run, spare(run)[0], run.x)
+    return doubted
 
 
 @helper

@@ -3,6 +3,9 @@
 Here g is the normal map, with the residual's step. It is just as flat along a line of true
 solutions. So follow the line to where g changes, and doubt x only if g grows there as a tail does,
 and pushes on away from x. A monotone problem never pushes away by more than ‖g‖ at x.
+
+The line is followed only as far back as the run has come along it. Beyond that, a sound F may
+overflow or fail to return, as a softmax may along its line of solutions.
 """
 
 import math
@@ -15,23 +18,22 @@ from vip._native import Matrix, Vector, helper
 from vip._native.lapack import PLAIN, dgetrf, dgetrs
 from vip.methods.auto._differences import NUDGE
 from vip.methods.auto._fading import is_tail, probe
-from vip.methods.auto._search import stride
 
-_LOOSE = 1e-3  # a tol from here up asks for a cheap answer, and gets no far probes
+_LOOSE = 1e-3  # a tol from here up asks for a cheap answer
 _INSIDE = 1 - 1e-6  # the share of the way at which F is taken, as it may be undefined on C's edge
 _FLAT = 1e-3  # the most that g′ may stretch a flat direction
 _EQUALLY_FLAT = 1e-6  # added to g′, so that the line mixes all directions that are flatter
 _SWEEPS = 3  # of inverse iteration
-_RISE, _ROUNDING = 4.0, 1e-10  # a push counts from this many times ‖g‖, plus this share of g′·reach
-_FIRST, _GROWTH = 0.01, 1.3  # distances along the line. Longer strides would leap over a bump
-_HALVINGS = 16
+_RISE = 4.0  # a push counts from this many times ‖g‖ at x
+_DRIFT = 1e-5  # and this share of g′ times the way, since the line is not exact
+_STOPS, _HALVINGS = 8, 30  # on the way back, and then between two stops
 
 
 @helper
-def is_on_plateau(run: Run) -> bool:
-    """Tell whether g is flat along a line through x, until it rises and pushes away from x."""
+def is_on_plateau(run: Run, start: Vector) -> bool:
+    """Tell whether g is flat along a line back from x, until it rises and pushes away from x."""
     n = run.x.size
-    if n > MOST_PROBED or run.tol >= _LOOSE or (run.nit == 0 and run.residual == 0.0):
+    if n > MOST_PROBED or run.tol >= _LOOSE:
         return False
     memory = new_matrix(run, n + 2, n)
     line, g = memory[n], spare(run)[1]
@@ -42,11 +44,12 @@ def is_on_plateau(run: Run) -> bool:
     slope = _differentiate(run, memory)
     if not (math.isfinite(slope) and _find_flat_line(memory)):
         return False
-    level = _RISE * size_at_x + _ROUNDING * slope * stride(run.x)
-    if _meets_a_tail(run, line, level):
+    if run.plateau:  # we have tried to leave, and may be too far out by now to see the tail
         return True
-    scale(line, -1.0)
-    return _meets_a_tail(run, line, level)
+    way = dot_gap(line, start, run.x)
+    scale(line, math.copysign(1.0, way))
+    run.plateau = _meets_a_tail(run, line, abs(way), _RISE * size_at_x + _DRIFT * slope * abs(way))
+    return run.plateau != 0
 
 
 @helper
@@ -101,15 +104,16 @@ def _find_flat_line(memory: Matrix) -> bool:
 
 
 @helper
-def _meets_a_tail(run: Run, line: Vector, level: float) -> bool:
-    """Close in on the first place where the push passes this level, and judge its shape there."""
-    near, far = 0.0, _FIRST
-    low, high = 0.0, _push(run, line, far)
-    while abs(high) <= level:
-        near, low, far = far, high, _GROWTH * far
-        if far > stride(run.x):
-            return False
+def _meets_a_tail(run: Run, line: Vector, way: float, level: float) -> bool:
+    """Go back to where the push passes this level, and judge its shape there."""
+    near = low = far = high = 0.0
+    for stop in range(1, _STOPS + 1):
+        near, low, far = far, high, way * stop / _STOPS
         high = _push(run, line, far)
+        if not abs(high) <= level:
+            break
+    if not abs(high) > level:
+        return False
     for _ in range(_HALVINGS):
         middle = (near + far) / 2
         push = _push(run, line, middle)
