@@ -13,7 +13,7 @@ import math
 from vip._engine.plan import MOST_PROBED
 from vip._engine.rounding import scatter, spare
 from vip._engine.run import Run, new_matrix, prox
-from vip._engine.vectors import between, copy, dot_gap, fill, gap, norm, scale, shift
+from vip._engine.vectors import between, copy, distance, dot_gap, fill, gap, norm, scale, shift
 from vip._native import Matrix, Vector, helper
 from vip._native.lapack import PLAIN, dgetrf, dgetrs
 from vip.methods.auto._differences import NUDGE
@@ -63,7 +63,9 @@ def _push(run: Run, line: Vector, length: float) -> float:
     copy(point, u)
     prox(run, point, step)
     between(inside, run.x, point, _INSIDE)
-    if not probe(run, g, inside):
+    if distance(point, run.x) == 0.0:  # as at a corner of C
+        copy(g, run.Fx)
+    elif not probe(run, g, inside):
         return math.nan
     for i in range(g.size):
         g[i] = step * g[i] + gap(u[i], point[i])
