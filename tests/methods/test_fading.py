@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import LinearConstraint
+from scipy.special import ndtr, ndtri
 
 import vip
 from tests.methods.tails import TOLS, bump
@@ -98,6 +99,35 @@ def test_a_model_of_a_tail_does_not_lead_to_a_far_constraint(tol):
             lambda x: x * np.exp(-x @ x / 2), vip.Box(), start, constraints=slab, tol=tol
         )
         assert result.success and np.abs(result.x).max() < 10 * tol, seed
+
+
+@pytest.mark.parametrize(
+    ("F", "start", "root"),
+    [
+        pytest.param(
+            lambda x: [np.exp(-x[0] / 100) - 0.01, 100 * (x[1] - 2)],
+            [300, 0],
+            [100 * np.log(100), 2],
+            id="decay",
+        ),
+        pytest.param(
+            lambda x: [0.3 * x[0] ** -0.7 - 0.1, x[1] - x[0] ** 0.3 + 0.06 * x[0]],
+            [1, 1],
+            [3 ** (1 / 0.7), 3 ** (3 / 7) - 0.06 * 3 ** (1 / 0.7)],
+            id="steady state",
+        ),
+        pytest.param(
+            lambda x: [ndtr(-x[0]) - 3e-5, 1e5 * (x[1] - x[0])],
+            [0.4, 0],
+            [-ndtri(3e-5)] * 2,
+            id="quantile",
+        ),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")  # trial points leave the domain of F
+def test_a_model_follows_a_falling_F_that_has_a_root_ahead(F, start, root):
+    result = vip.solve(F, vip.Box(), start, tol=1e-9, max_iter=200)
+    assert result.success and result.x == pytest.approx(root, rel=1e-5)
 
 
 @pytest.mark.parametrize("gap", [0, 1e-16, 1e-13, 1e-10, 1e-7])

@@ -22,6 +22,8 @@ _NUDGE = 1e-4  # long enough that an affine F, even in single precision, gives i
 FAR = 1000.0  # a point this many times the size of the start
 _NO_OPTIMUM = "This linear program has no solution: HiGHS finds it unbounded or infeasible."
 _LEVEL = 0.75  # over a Newton step e⁻ˣ falls by 0.63 of what its model says, and x⁻ᵖ by less
+_MOST_AHEAD = 40  # steps on an F that levels off, each of which divides it by about e
+_CLOSING = 0.25  # a step that is this share of the last one is closing in on a root
 _MOST_SEARCHES = 2  # models that may get an exhaustive search
 
 
@@ -55,34 +57,61 @@ class _Model:
         from vip._engine.linear.multigrid import coarse_to_fine
         from vip._engine.linear.sweeps import projected_sweeps
 
-        F, n, affine = self.F, run.x.size, type(self.F) is Affine
-        x = (run.x if steps else search.base).copy()
-        far = np.linalg.norm(x) > FAR * run.start_size
-        if not steps and (search.absurd or (far and kind != "polish" and not self.jac)):
-            x = search.start.copy()  # so that a near solution is preferred
-        M, q = (F.M, F.q) if affine else self._linearise(run, x)
-        if not affine and not np.isfinite(q).all():
+        if kind in ("sweep", "multigrid"):
+            with np.errstate(all="ignore"):
+                problem = self.rows.problem(self.F.M, self.F.q, run.primal)
+                if kind == "sweep":
+                    search.u_next[:] = projected_sweeps(problem, self.F._matrix)
+                else:
+                    search.u_next[:] = coarse_to_fine(problem, run.tol / run.residual_step / 4)
             return
+        before = (run.x if steps else search.base).copy()
+        far = np.linalg.norm(before) > FAR * run.start_size
+        if not steps and (search.absurd or (far and kind != "polish" and not self.jac)):
+            before = search.start.copy()  # so that a near solution is preferred
+        x, levels_off = self._step(run, search, kind, before)
+        if levels_off and not self._finds_root_ahead(run, search, kind, before, x):
+            search.u_next[:] = np.nan
+
+    def _step(self, run: Run, search: Search, kind: str, before: Vector) -> tuple[Vector, bool]:
+        """Propose the solution of the model at this point. Return it, and whether F levels off."""
+        n, affine = before.size, type(self.F) is Affine
+        M, q = (self.F.M, self.F.q) if affine else self._linearise(run, before)
+        search.u_next[:] = np.nan
+        if not affine and not np.isfinite(q).all():
+            return search.u_next, False
         with np.errstate(all="ignore"):
             problem = self.rows.problem(M, q, run.primal)
-            if kind == "sweep":
-                search.u_next[:] = projected_sweeps(problem, F._matrix)
-                return
-            if kind == "multigrid":
-                search.u_next[:] = coarse_to_fine(problem, run.tol / run.residual_step / 4)
-                return
             way = "model" if search.absurd else kind  # an absurd answer is replaced, not polished
-            if (found := self._solve(run, problem, x, way)) is None:
-                return
+            if (found := self._solve(run, problem, before, way)) is None:
+                return search.u_next, False
             # Take F less its error in the free entries. That is normal to C, so P_C(u) = x.
-            before, x, error = x, found[:n], problem.F(found)[:n]
+            x, error = found[:n], problem.F(found)[:n]
             free = (self.rows.lower < x) & (x < self.rows.upper)
             search.u_next[:] = x - search.tau * (M @ x + q - free * error)
             reach = STRIDE * (np.sqrt(n) + np.linalg.norm(before)) / np.linalg.norm(x - before)
             if reach < 1 and not affine:  # the model says little about points that far away
                 search.u_next[:] = x = before + reach * (x - before)
-            if search.downhill_only and kind != "polish" and _levels_off(run, M, q, before, x):
-                search.u_next[:] = np.nan
+            wary = bool(search.downhill_only) and kind != "polish"
+            return x, wary and _levels_off(run, M, q, before, x)
+
+    def _finds_root_ahead(
+        self, run: Run, search: Search, kind: str, before: Vector, x: Vector
+    ) -> bool:
+        """Step on, and tell e⁻ˣ − 0.01, where the steps soon shrink, from e⁻ˣ, where F fades."""
+        if run.fades or run.primal:  # we know of a tail, or a multiplier could hide it
+            return False
+        value, levels_off = np.empty_like(x), True
+        for _ in range(_MOST_AHEAD):
+            step, length = x - before, np.linalg.norm(x - before)
+            _project_and_evaluate(run, x.copy(), value)
+            if levels_off and not run.residual_step * abs(step @ value) > run.tol * length:
+                return False
+            before, (x, levels_off) = x, self._step(run, search, kind, x)
+            growth = np.linalg.norm(x - before) / length
+            if not levels_off and not _CLOSING <= growth < 1:
+                return bool(growth < _CLOSING)
+        return False
 
     def _solve(self, run: Run, given: Any, x: Vector, kind: str) -> Vector | None:
         """Return a solution with its multipliers, or else a point that may be near one."""
@@ -127,7 +156,7 @@ class _Model:
 def _levels_off(run: Run, M: Any, q: Vector, before: Vector, x: Vector) -> bool:
     """Tell a step along which the model falls, and F falls much less.
 
-    That is a tail of F, and there the model's solution may be any far corner of C.
+    That may be a tail of F, and there the model's solution may be any far corner of C.
     """
     step, value = x - before, np.empty_like(x)
     change = M @ step
