@@ -1,5 +1,6 @@
 """When the default method doubts an answer that has met tol, and what a doubt may cost."""
 
+import itertools
 import math
 
 import numba
@@ -103,10 +104,24 @@ def test_no_error_at_a_probe_costs_an_answer(error, wrap):
         vip.solve(F, vip.Box(), [3])
 
 
-@pytest.mark.parametrize("interrupt", [KeyboardInterrupt, TimeoutError])
+@pytest.mark.parametrize("interrupt", [KeyboardInterrupt, TimeoutError, Exception])
 def test_an_interrupt_at_a_probe_reaches_the_caller(interrupt):
     with pytest.raises(interrupt):
         vip.solve(guarded(interrupt), vip.Box(), [1 + 1e-7])
+
+
+@pytest.mark.parametrize(("F", "start"), [(bump, 5), (lambda x: -np.exp(-x), 0)])
+def test_an_error_that_lasts_reaches_the_caller_whenever_it_begins(F, start):
+    def spending(budget, fail):
+        calls = itertools.count()
+        return lambda x: F(x) if next(calls) < budget else fail()
+
+    whole = vip.solve(F, vip.Box(), [start]).nfev
+    for budget in range(1, min(whole, 120)):
+        with pytest.raises(ValueError, match="could not convert"):
+            vip.solve(spending(budget, lambda: float("spent")), vip.Box(), [start])
+        result = vip.solve(spending(budget, lambda: [np.nan]), vip.Box(), [start])
+        assert not result.success or result.residual <= 1e-6
 
 
 @pytest.mark.parametrize("tol", TOLS)

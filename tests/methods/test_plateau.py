@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.optimize import LinearConstraint
+from scipy.optimize import LinearConstraint, NonlinearConstraint
 from scipy.special import softmax
 
 import vip
@@ -65,6 +65,21 @@ def test_a_hidden_tail_is_seen_however_the_problem_is_posed(options):
     assert result.notes or np.abs(result.x).max() < 1e-4
 
 
+@pytest.mark.parametrize(
+    "row", [LinearConstraint([[1, 1]], ub=1000), NonlinearConstraint(lambda x: x @ x, -np.inf, 400)]
+)
+def test_a_slack_constraint_does_not_shorten_the_way_back(row):
+    for start in np.random.default_rng(1).uniform(-1, 1, (20, 2)) * [2, 10]:
+        result = vip.solve(hidden(bump), vip.Box(), start, constraints=row)
+        assert result.success and (result.notes or np.abs(result.x).max() < 1e-4), start
+
+
+def test_a_gentle_root_beside_a_steep_entry_is_no_tail():
+    result = vip.solve(lambda p: [70 / p[0] ** 2 - 0.02, 100 * (5 - 2 * p[1])], vip.Box(), [5, 1])
+    assert result.success and not result.notes
+    assert_allclose(np.abs(result.x), [np.sqrt(3500), 2.5], rtol=1e-4)
+
+
 @pytest.mark.parametrize(("tol", "doubted"), [(0.99e-3, True), (1e-3, False)])
 def test_a_loose_tol_gets_no_look(tol, doubted):
     assert was_doubted(carried_far(hidden(bump), tol=tol)) == doubted
@@ -75,10 +90,10 @@ def test_only_a_small_problem_gets_a_look(n, doubted):
     assert was_doubted(carried_far(hidden(bump), n)) == doubted
 
 
-@pytest.mark.parametrize(("slope", "followed"), [(0.9e-3, True), (1.1e-3, False)])
+@pytest.mark.parametrize(("slope", "followed"), [(0.8e-5, True), (1.1e-5, False)])
 def test_only_a_flat_line_is_followed(slope, followed):
     seen = []
-    vip.solve(lambda x: seen.append(x[0]) or [slope * x[0]], vip.Box(), [5], tol=1e-9)
+    vip.solve(lambda x: seen.append(x[0]) or [slope * x[0]], vip.Box(), [5], tol=1e-12)
     arrival = np.argmax(np.abs(seen) < 1e-6)
     assert (max(seen[arrival:]) > 0.5) == followed
 

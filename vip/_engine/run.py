@@ -66,7 +66,7 @@ class Run(Arena):
     timed: int  # whether to keep free_time
     # Set by the default method.
     wary: int  # the method looks at each success, the start's too, before it is reported
-    probing: int  # while this is not 0, an error in F counts as NaN
+    probing: int  # an error that puts a point outside the domain of F counts as NaN
 
     x: Vector
     Fx: Vector

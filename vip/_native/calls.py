@@ -8,6 +8,7 @@ import math
 import sys
 import time
 from contextvars import ContextVar
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from vip._native.mode import primitive
 
 # Interpreted kernels run with NumPy's warnings off, and the caller's functions get theirs back.
 callers_errors: ContextVar[Any] = ContextVar("callers_errors")
+_OUT_OF_DOMAIN = ArithmeticError, ValueError, LookupError, AssertionError, RuntimeWarning
 
 
 def _pass_on(context: Any, builder: Any, status: Any, value: Any) -> Any:
@@ -33,8 +35,7 @@ def _nan_for_error(context: Any, builder: Any, status: Any, value: Any) -> Any:
     with cgutils.if_unlikely(builder, status.is_python_exc):  # compiled ones leave nothing to clear
         python = context.get_python_api(builder)
         gil = python.gil_ensure()
-        is_error, is_timeout = (_is_raised(python, name) for name in ("Exception", "TimeoutError"))
-        caught = builder.and_(is_error, builder.not_(is_timeout))
+        caught = reduce(builder.or_, [_is_raised(python, kind) for kind in _OUT_OF_DOMAIN])
         with builder.if_then(caught):
             python.err_clear()
         python.gil_release(gil)
@@ -43,8 +44,8 @@ def _nan_for_error(context: Any, builder: Any, status: Any, value: Any) -> Any:
     return builder.select(status.is_error, value.type(math.nan), value)
 
 
-def _is_raised(python: Any, name: str) -> Any:
-    kind = python.get_c_object(f"PyExc_{name}")
+def _is_raised(python: Any, error: type) -> Any:
+    kind = python.get_c_object(f"PyExc_{error.__name__}")
     matches = call_c(python.builder, "PyErr_ExceptionMatches", ir.IntType(32), kind)
     return cgutils.is_not_null(python.builder, matches)
 
@@ -85,15 +86,13 @@ def invoke_for_number(typer: Any, routine: Any, *arguments: Any) -> Any:
 def _try(*arguments: Any) -> Any:
     try:
         return np.float64(_invoke(*arguments))
-    except TimeoutError:
-        raise
-    except Exception:
+    except _OUT_OF_DOMAIN:
         return np.float64(math.nan)
 
 
 @primitive(_try)
 def try_for_number(typer: Any, routine: Any, *arguments: Any) -> Any:
-    """Like ``invoke_for_number``, but an ``Exception`` other than a timeout gives NaN."""
+    """Like ``invoke_for_number``, but with NaN for a domain error, or any compiled ``raise``."""
     return _invocation(types.float64, arguments, _nan_for_error)
 
 

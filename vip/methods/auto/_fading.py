@@ -140,9 +140,11 @@ def _evaluate_halfway(run: Run, value: Vector, near: Vector) -> bool:
 @helper
 def probe(run: Run, value: Vector, point: Vector) -> bool:
     """Tell if F is finite at a point. The run can do without it, so F may be undefined there."""
-    run.probing += 1
+    run.probing = 1
     finite = math.isfinite(evaluate(run, value, point))
-    run.probing -= 1
+    run.probing = 0
+    if not finite:  # an error that recurs at x, such as a spent budget, is for the caller
+        evaluate(run, value, run.x)
     return finite
 
 

@@ -3,7 +3,7 @@
 import math
 
 from vip._engine.run import Run, evaluate, new_vector
-from vip._engine.stopping import RUNNING, STALLED, accept, give_up, running
+from vip._engine.stopping import NOT_FINITE, RUNNING, STALLED, accept, give_up, running
 from vip._engine.vectors import copy, norm
 from vip._native import Vector, allocator, helper, struct
 from vip.methods._step_size import StepSize, new_step_size
@@ -85,8 +85,10 @@ def _step(run: Run, fallback: Fallback, search: Search) -> None:
 @helper
 def return_to(run: Run, search: Search, x: Vector) -> None:
     copy(run.x_next, x)
-    evaluate(run, run.Fx_next, x)
-    _count_and_accept(run, search)
+    if math.isfinite(evaluate(run, run.Fx_next, x)):
+        _count_and_accept(run, search)
+    else:  # F keeps state, and has gone bad since it was here
+        run.status = NOT_FINITE
 
 
 @helper

@@ -3,11 +3,11 @@
 import math
 
 from vip._engine.rounding import GENUINE, judge_residual, spare
-from vip._engine.run import Run, new_vector
+from vip._engine.run import Run, evaluate, new_vector
 from vip._engine.stopping import CONVERGED, RUNNING, report, running
 from vip._engine.vectors import copy
 from vip._native import Callback, Vector, call_python, helper, kernel, struct
-from vip.methods.auto._fading import has_faded, probe
+from vip.methods.auto._fading import has_faded
 from vip.methods.auto._fallback import return_to
 from vip.methods.auto._plateau import is_on_plateau
 from vip.methods.auto._polish import is_rough, polish
@@ -41,9 +41,7 @@ def loop(method: _Parameters, run: Run) -> None:
     take_turns(run, work)
     run.fades = run.status == CONVERGED and not run.affine and _is_in_doubt(run, start)
     if run.fades:
-        run.probing += 1  # an error in F must not cost us an answer that has met tol
         _settle_doubts(run, work, start)
-        run.probing -= 1
     elif run.status == CONVERGED:
         if is_due(run, work, POLISH):
             kept, modelled = work.fallback.best, is_due(run, work, MODEL)
@@ -58,7 +56,7 @@ def _is_in_doubt(run: Run, start: Vector) -> bool:
     nfev = run.nfev
     doubted = has_vanished(run, start) or is_on_plateau(run, start)
     if run.nfev > nfev:  # those may end far from x, and F may keep what its last call found
-        probe(run, spare(run)[0], run.x)
+        evaluate(run, spare(run)[0], run.x)
     return doubted
 
 
@@ -77,9 +75,10 @@ def _settle_doubts(run: Run, work: Work, start: Vector) -> None:
         if doubt >= _SIGN_DOUBTS:  # F may be merely small, and then a closer x dispels the doubt
             run.tol = _CLOSER * (run.residual if run.residual else tol)
         work.fallback.best_residual = math.inf
+        run.probing = 1  # an error in F must not cost us an answer that has met tol
         start_afresh(run, work)
         take_turns(run, work)
-        run.tol = tol
+        run.tol, run.probing = tol, 0
         _report_success(run)
         if run.max_iter != limit:  # the callback has stopped the run
             return

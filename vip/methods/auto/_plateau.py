@@ -23,6 +23,9 @@ _LOOSE = 1e-3  # a tol from here up asks for a cheap answer
 _INSIDE = 1 - 1e-6  # the share of the way at which F is taken, as it may be undefined on C's edge
 _FLAT = 1e-3  # the most that g′ may stretch a flat direction
 _EQUALLY_FLAT = 1e-6  # added to g′, so that the line mixes all directions that are flatter
+_NOISE = 1e-5  # a stretch that may be all error
+_FOLDS = 100.0  # the most times that a tail, at its rate at x, grows e-fold on the way
+_SHORT = 1e-3  # a move along the line, to see how much of it the projection leaves
 _SWEEPS = 3  # of inverse iteration
 _RISE = 4.0  # a push counts from this many times ‖g‖ at x
 _DRIFT = 1e-5  # and this share of g′ times the way, since the line is not exact
@@ -42,13 +45,15 @@ def is_on_plateau(run: Run, start: Vector) -> bool:
         return False
     size_at_x = norm(g)
     slope = _differentiate(run, memory)
-    if not (math.isfinite(slope) and _find_flat_line(memory)):
+    stretch = _find_flattest_line(memory) if math.isfinite(slope) else math.nan
+    if not stretch < _FLAT:
         return False
     if run.plateau:  # we have tried to leave, and may be too far out by now to see the tail
         return True
-    way = dot_gap(line, start, run.x)
-    scale(line, math.copysign(1.0, way))
-    run.plateau = _meets_a_tail(run, line, abs(way), _RISE * size_at_x + _DRIFT * slope * abs(way))
+    way = _aim_at(run, line, start)
+    if not (stretch - _NOISE) * way <= _FOLDS * size_at_x:
+        return False  # g is small because it passes through 0, however gently
+    run.plateau = _meets_a_tail(run, line, way, _RISE * size_at_x + _DRIFT * slope * way)
     return run.plateau != 0
 
 
@@ -89,20 +94,34 @@ def _differentiate(run: Run, memory: Matrix) -> float:
 
 
 @helper
-def _find_flat_line(memory: Matrix) -> bool:
-    """Put the direction that g′ stretches least in row n. Tell whether it is flat."""
+def _find_flattest_line(memory: Matrix) -> float:
+    """Put the direction that g′ stretches least in row n. Return that stretch."""
     n, gain = len(memory) - 2, 0.0
     line, pivots = memory[n], memory[n + 1]
     for j in range(n):
         memory[j, j] += _EQUALLY_FLAT
         line[j] = scatter(j)
     if dgetrf(n, n, memory, n, pivots):
-        return False
+        return math.nan
     for _ in range(_SWEEPS):
         dgetrs(PLAIN, n, 1, memory, n, pivots, line, n)
         gain = norm(line)
         scale(line, 1 / gain)
-    return 1 / _FLAT < gain < math.inf
+    return 1 / gain
+
+
+@helper
+def _aim_at(run: Run, line: Vector, start: Vector) -> float:
+    """Scale the line so that it moves x towards the start at unit speed. Return how far."""
+    move, step = spare(run)[0], run.residual_step
+    shift(move, run.x, -step, run.Fx)
+    shift(move, move, _SHORT, line)
+    prox(run, move, step)
+    shift(move, move, -1.0, run.z)
+    length = norm(move)
+    way = dot_gap(move, start, run.x) / length
+    scale(line, math.copysign(_SHORT / length, way))
+    return abs(way)
 
 
 @helper
