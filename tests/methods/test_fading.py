@@ -130,6 +130,19 @@ def test_a_model_follows_a_falling_F_that_has_a_root_ahead(F, start, root):
     assert result.success and result.x == pytest.approx(root, rel=1e-5)
 
 
+def test_a_leap_to_where_rounding_swallows_the_probe_is_taken_back():
+    result = vip.solve(lambda p: 100 * (p - 1) / p**3, vip.Box(), [2])
+    assert result.success and not result.notes and result.x[0] == pytest.approx(1)
+
+
+@pytest.mark.parametrize(("start", "probed"), [(0.9e8, True), (1.1e8, False)])
+def test_only_a_far_landing_gets_a_longer_probe(start, probed):
+    seen = []
+    result = vip.solve(lambda x: seen.append(x[0]) or x - 1e14 + 1e-9, vip.Box(), [start])
+    assert result.success and not result.notes
+    assert any(1e8 <= abs(x - 1e14) <= 2e8 for x in seen) == probed
+
+
 @pytest.mark.parametrize("gap", [0, 1e-16, 1e-13, 1e-10, 1e-7])
 @pytest.mark.parametrize("side", [-1, 1])
 def test_a_tail_is_seen_from_beside_a_bound(side, gap):

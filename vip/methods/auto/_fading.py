@@ -18,6 +18,7 @@ _STILL = 1e-3  # an entry that moves by less than this share of the reach is at 
 _SHAPE_REACH = 200.0  # the most that the test of shape moves an entry, as a multiple of tol
 _ENOUGH = 2e-3  # a move that lets f″ show through rounding, in a tail of width 1
 _WIDE, _NARROW = 2e-6, 1e-12  # shares of |x| to add: for a tail as wide as x, and for x's rounding
+_UNFELT, _LEAP = 1e-15, 1e6  # a share of x that rounding swallows, and a far multiple of the start
 _TOUCH, _STEEP = 1e-3, 0.01  # over this share of that reach, a steep entry changes by this share
 _LINES = 4  # one to sift, and three on which a sound entry must not have the shape by chance
 _TAIL = 0.7, 3.5  # ff″/f′² is 1 for e⁻ˣ and 1 + 1/p for x⁻ᵖ, but 1 − 1/p near the zero of xᵖ
@@ -49,16 +50,24 @@ def _shape_reach(run: Run, growth: float, i: int) -> float:
 
 
 @helper
+def _flat_reach(run: Run, i: int) -> float:
+    """After a leap to where rounding swallows the usual reach, take a share of the entry."""
+    reach, size = _REACH * run.tol, abs(run.x[i])
+    return _WIDE * size if _UNFELT * size > reach and size > _LEAP * run.start_size else reach
+
+
+@helper
 def _is_flat(run: Run) -> bool:
     """Tell whether some free entry of F changes, but by less than its size, on both sides of x."""
-    x, Fx, reach = run.x, run.Fx, _REACH * run.tol
-    if not 0.0 < reach < 2.0 or not _mark_free_entries(run):
+    x, Fx = run.x, run.Fx
+    if not 0.0 < _REACH * run.tol < 2.0 or not _mark_free_entries(run):
         return False
     vectors = spare(run)
     suspect, near, F_near = vectors[0], vectors[1], vectors[2]
     for side in range(2):
         for i in range(x.size):
             length = 1.5 + 0.5 * scatter(i + (1 + side) * x.size) if _is_unmoved(run, i) else 0.0
+            reach = _flat_reach(run, i)
             near[i] = x[i] + (1 - 2 * side) * math.copysign(reach * length, scatter(i))
         project(run, near)
         if not _evaluate_halfway(run, F_near, near):
@@ -67,6 +76,7 @@ def _is_flat(run: Run) -> bool:
             return False
         left = 0.0
         for i in range(x.size):
+            reach = _flat_reach(run, i)
             moved = abs(near[i] - x[i]) > _STILL * reach  # else the entry only seems constant
             blocked = not moved and (1 - 2 * side) * scatter(i) * Fx[i] <= 0.0
             change = abs(F_near[i] - Fx[i])
