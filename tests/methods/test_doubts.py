@@ -122,6 +122,7 @@ def test_an_error_that_lasts_reaches_the_caller_whenever_it_begins(F, start):
             vip.solve(spending(budget, lambda: float("spent")), vip.Box(), [start])
         result = vip.solve(spending(budget, lambda: [np.nan]), vip.Box(), [start])
         assert not result.success or result.residual <= 1e-6
+        assert abs(F(result.x[0])) <= 1e-6 if result.success else result.status == "not_finite"
 
 
 @pytest.mark.parametrize("tol", TOLS)
