@@ -5,7 +5,9 @@ For an affine F the model is the problem itself. For any other this is Josephy's
 """
 
 import math
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -48,6 +50,13 @@ def propose(run: Any, search: Search, kind: int, steps: int) -> None:
     run.python.propose(run, search, KINDS[kind], steps)
 
 
+class _Step(NamedTuple):
+    x: Vector  # where it ends
+    length: float | np.floating  # NaN if the model has no solution
+    levels_off: bool = False
+    F_along: float = math.nan  # the part of F(x) along the step, if F levels off
+
+
 class _Model:
     def __init__(self, F: Any, C: FeasibleSet, jac: Jacobian | None, n: int) -> None:
         self.F, self.jac, self.searches, self.cause = F, jac, 0, ""
@@ -69,22 +78,23 @@ class _Model:
         far = np.linalg.norm(before) > FAR * run.start_size
         if not steps and (search.absurd or (far and kind != "polish" and not self.jac)):
             before = search.start.copy()  # so that a near solution is preferred
-        x, levels_off = self._step(run, search, kind, before)
-        if levels_off and not self._finds_root_ahead(run, search, kind, before, x):
+        step_from = partial(self._step, run, search, kind)
+        step = step_from(before)
+        if step.levels_off and not _finds_root_ahead(run, step, step_from):
             search.u_next[:] = np.nan
 
-    def _step(self, run: Run, search: Search, kind: str, before: Vector) -> tuple[Vector, bool]:
-        """Propose the solution of the model at this point. Return it, and whether F levels off."""
+    def _step(self, run: Run, search: Search, kind: str, before: Vector) -> _Step:
+        """Propose the solution of the model at this point."""
         n, affine = before.size, type(self.F) is Affine
         M, q = (self.F.M, self.F.q) if affine else self._linearise(run, before)
         search.u_next[:] = np.nan
         if not affine and not np.isfinite(q).all():
-            return search.u_next, False
+            return _Step(before, math.nan)
         with np.errstate(all="ignore"):
             problem = self.rows.problem(M, q, run.primal)
             way = "model" if search.absurd else kind  # an absurd answer is replaced, not polished
             if (found := self._solve(run, problem, before, way)) is None:
-                return search.u_next, False
+                return _Step(before, math.nan)
             # Take F less its error in the free entries. That is normal to C, so P_C(u) = x.
             x, error = found[:n], problem.F(found)[:n]
             free = (self.rows.lower < x) & (x < self.rows.upper)
@@ -92,26 +102,9 @@ class _Model:
             reach = STRIDE * (np.sqrt(n) + np.linalg.norm(before)) / np.linalg.norm(x - before)
             if reach < 1 and not affine:  # the model says little about points that far away
                 search.u_next[:] = x = before + reach * (x - before)
-            wary = bool(search.downhill_only) and kind != "polish"
-            return x, wary and _levels_off(run, M, q, before, x)
-
-    def _finds_root_ahead(
-        self, run: Run, search: Search, kind: str, before: Vector, x: Vector
-    ) -> bool:
-        """Step on, and tell e⁻ˣ − 0.01, where the steps soon shrink, from e⁻ˣ, where F fades."""
-        if run.fades or run.primal:  # we know of a tail, or a multiplier could hide it
-            return False
-        value, levels_off = np.empty_like(x), True
-        for _ in range(_MOST_AHEAD):
-            step, length = x - before, np.linalg.norm(x - before)
-            _project_and_evaluate(run, x.copy(), value)
-            if levels_off and not run.residual_step * abs(step @ value) > run.tol * length:
-                return False
-            before, (x, levels_off) = x, self._step(run, search, kind, x)
-            growth = np.linalg.norm(x - before) / length
-            if not levels_off and not _CLOSING <= growth < 1:
-                return bool(growth < _CLOSING)
-        return False
+            if search.downhill_only and kind != "polish":
+                return _examine_step(partial(_value_near, run), M, q, before, x)
+            return _Step(x, np.linalg.norm(x - before))
 
     def _solve(self, run: Run, given: Any, x: Vector, kind: str) -> Vector | None:
         """Return a solution with its multipliers, or else a point that may be near one."""
@@ -153,17 +146,40 @@ class _Model:
             return J, centre[1] - J @ x  # which is not finite if J is not
 
 
-def _levels_off(run: Run, M: Any, q: Vector, before: Vector, x: Vector) -> bool:
-    """Tell a step along which the model falls, and F falls much less.
+def _examine_step(
+    F: Callable[[Vector], Vector], M: Any, q: Vector, before: Vector, x: Vector
+) -> _Step:
+    """F levels off if the model falls along the step, and F falls much less.
 
     That may be a tail of F, and there the model's solution may be any far corner of C.
     """
-    step, value = x - before, np.empty_like(x)
-    change = M @ step
-    if not step @ change < -1e-6 * np.abs(step) @ np.abs(change):
+    move = x - before
+    change, length = M @ move, np.linalg.norm(move)
+    if not move @ change < -1e-6 * np.abs(move) @ np.abs(change):
+        return _Step(x, length)
+    value = F(x)
+    levels_off = move @ (value - M @ before - q) > _LEVEL * (move @ change)
+    return _Step(x, length, levels_off, float(move @ value / length))
+
+
+def _finds_root_ahead(run: Run, step: _Step, step_from: Callable[[Vector], _Step]) -> bool:
+    """Step on, and tell e⁻ˣ − 0.01, where the steps soon shrink, from e⁻ˣ, where F fades."""
+    if run.fades or run.primal:  # we know of a tail, or a multiplier could hide it
         return False
+    for _ in range(_MOST_AHEAD):
+        if step.levels_off and not run.residual_step * abs(step.F_along) > run.tol:
+            return False
+        last, step = step, step_from(step.x)
+        growth = step.length / last.length
+        if not step.levels_off and not _CLOSING <= growth < 1:
+            return bool(growth < _CLOSING)
+    return False
+
+
+def _value_near(run: Run, x: Vector) -> Vector:
+    value = np.empty_like(x)
     _project_and_evaluate(run, x.copy(), value)
-    return bool(step @ (value - M @ before - q) > _LEVEL * (step @ change))
+    return value
 
 
 @entry

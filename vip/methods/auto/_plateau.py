@@ -58,15 +58,23 @@ def is_on_plateau(run: Run, start: Vector) -> bool:
 
 
 @helper
+def _slide(run: Run, u: Vector, point: Vector, line: Vector, length: float) -> bool:
+    """Move u = x − sF(x) this far along the line, and project it. On overflow return False."""
+    shift(u, run.x, -run.residual_step, run.Fx)
+    if not math.isfinite(shift(u, u, length, line)):
+        return False
+    copy(point, u)
+    prox(run, point, run.residual_step)
+    return True
+
+
+@helper
 def _push(run: Run, line: Vector, length: float) -> float:
     """Find g this far along the line, in the second spare vector. Return its push away from x."""
     vectors, step = spare(run), run.residual_step
     point, g, u, inside = vectors[0], vectors[1], vectors[2], vectors[3]
-    shift(u, run.x, -step, run.Fx)
-    if not math.isfinite(shift(u, u, length, line)):
+    if not _slide(run, u, point, line, length):
         return math.nan
-    copy(point, u)
-    prox(run, point, step)
     between(inside, run.x, point, _INSIDE)
     if distance(point, run.x) == 0.0:  # as at a corner of C
         copy(g, run.Fx)
@@ -113,10 +121,9 @@ def _find_flattest_line(memory: Matrix) -> float:
 @helper
 def _aim_at(run: Run, line: Vector, start: Vector) -> float:
     """Scale the line so that it moves x towards the start at unit speed. Return how far."""
-    move, step = spare(run)[0], run.residual_step
-    shift(move, run.x, -step, run.Fx)
-    shift(move, move, _SHORT, line)
-    prox(run, move, step)
+    move, u = spare(run)[0], spare(run)[2]
+    if not _slide(run, u, move, line, _SHORT):
+        return math.nan
     shift(move, move, -1.0, run.z)
     length = norm(move)
     way = dot_gap(move, start, run.x) / length
