@@ -1,0 +1,81 @@
+"""Each threshold of the look for a hidden tail, with x and the start given outright."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+
+import vip
+from vip._engine.run import Run
+from vip._native import Vector, bind, kernel, struct
+from vip.methods import Method
+from vip.methods.auto._plateau import is_on_plateau
+
+
+@struct
+class Parameters:
+    start: Vector
+
+
+@kernel
+def look(parameters: Parameters, run: Run) -> None:
+    run.counts[0] = is_on_plateau(run, parameters.start)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Look(Method):
+    start: tuple
+    name = "look"
+    _stateless = False
+    _counted = ("doubts",)
+
+    def _bind(self):
+        return bind(look, start=np.array(self.start, float))
+
+    def _prepare(self, run, F, C, jac, n):
+        run.wary = True  # or a start that meets tol would end the run
+        return self._routine
+
+
+def is_doubted(term, way, slope=1e-2, C=None):
+    """Look from x = 0, as if the run had come this way. ``term`` takes the distance back from x."""
+    F = lambda x: [term(-x[0]), slope * x[1]]  # noqa: E731
+    result = vip.solve(F, C or vip.Box(), [0, 0], method=Look(start=(-way, 0)), tol=9e-4)
+    assert result.success
+    return result.info["doubts"] == 1
+
+
+@pytest.mark.parametrize(("slope", "doubted"), [(0.95e-3, True), (1.05e-3, False)])
+def test_a_line_is_flat_up_to_a_slope_of_a_thousandth(slope, doubted):
+    assert is_doubted(lambda t: 5e-4 * np.exp(slope / 5e-4 * t), 5, slope=1) == doubted
+
+
+@pytest.mark.parametrize(("folds", "doubted"), [(95, True), (105, False)])
+def test_a_tail_may_grow_a_hundred_times_e_fold_on_the_way(folds, doubted):
+    assert is_doubted(lambda t: 8e-4 * np.exp(t), folds, slope=1) == doubted
+
+
+@pytest.mark.parametrize(("rise", "doubted"), [(3.9, False), (4.1, True)])
+def test_a_tail_must_rise_fourfold(rise, doubted):
+    assert is_doubted(lambda t: 1e-4 * np.exp(t), np.log(rise)) == doubted
+
+
+@pytest.mark.parametrize(("share", "doubted"), [(0.9e-5, False), (1.1e-5, True)])
+def test_a_tail_must_outgrow_what_a_steep_entry_gains_off_the_line(share, doubted):
+    way, slope = 8, 3
+    assert is_doubted(lambda t: share * slope * way * np.exp(t - way), way, slope) == doubted
+
+
+@pytest.mark.parametrize(("end", "doubted"), [(0.12, False), (0.13, True)])
+def test_a_tail_must_reach_one_of_eight_stops(end, doubted):
+    assert is_doubted(lambda t: 1e-4 * np.exp(t) * (t < 40 * end), 40) == doubted
+
+
+@pytest.mark.parametrize(("width", "doubted"), [(2.0**-27, True), (2.0**-31, False)])
+def test_a_tail_too_narrow_to_resolve_passes_for_a_jump(width, doubted):
+    assert is_doubted(lambda t: np.exp(min((t - 0.3) / width, 0)), 8) == doubted
+
+
+def test_a_tail_is_followed_to_a_bound_where_F_is_undefined():
+    term = lambda t: 1e-3 * np.exp(10 * (t - 1.5)) if t < 1.5 else np.nan  # noqa: E731
+    assert is_doubted(term, 1.5, slope=20, C=vip.Box([-1.5, -1], 1))
