@@ -143,6 +143,25 @@ def test_only_a_far_landing_gets_a_longer_probe(start, probed):
     assert any(1e8 <= abs(x - 1e14) <= 2e8 for x in seen) == probed
 
 
+@pytest.mark.parametrize("start", [-1, 0, 1])
+@pytest.mark.parametrize("level", [0.2, 0.01])
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")  # exp overflows at some trial points
+def test_a_falling_F_is_followed_under_constraints_too(level, start):
+    row = LinearConstraint([[1]], ub=20)
+    result = vip.solve(lambda x: np.exp(-x) - level, vip.Box(), [start], constraints=row)
+    assert result.success and result.x[0] in (
+        pytest.approx(-np.log(level), 1e-4),
+        pytest.approx(20),
+    )
+
+
+@pytest.mark.parametrize("start", [[-0.5, 1.9, 1.1, 0.2], [2.6, -0.1], [0.2, 0.7]])
+def test_a_falling_F_is_followed_across_a_flat_stretch(start):
+    jac = lambda x: np.diag(-3 * (x - 1) ** 2)  # noqa: E731
+    result = vip.solve(lambda x: 0.01 - (x - 1) ** 3, vip.Box(), start, jac=jac, max_iter=200)
+    assert result.success and result.x == pytest.approx(1 + np.cbrt(0.01), rel=1e-4)
+
+
 @pytest.mark.parametrize("gap", [0, 1e-16, 1e-13, 1e-10, 1e-7])
 @pytest.mark.parametrize("side", [-1, 1])
 def test_a_tail_is_seen_from_beside_a_bound(side, gap):

@@ -17,7 +17,7 @@ from vip._engine.run import Run, evaluate, project
 from vip._engine.stopping import DIVERGED
 from vip._engine.vectors import fill
 from vip._native import Matrix, Vector, call_python, entry, helper
-from vip.methods.auto._search import KINDS, STRIDE, Search, begin, move, searching, visit
+from vip.methods.auto._search import FALLBACK, KINDS, STRIDE, Search, begin, move, searching, visit
 from vip.sets import FeasibleSet
 
 _NUDGE = 1e-4  # long enough that an affine F, even in single precision, gives its matrix well
@@ -26,6 +26,7 @@ _NO_OPTIMUM = "This linear program has no solution: HiGHS finds it unbounded or 
 _LEVEL = 0.75  # over a Newton step e⁻ˣ falls by 0.63 of what its model says, and x⁻ᵖ by less
 _MOST_AHEAD = 40  # steps on an F that levels off, each of which divides it by about e
 _CLOSING = 0.25  # a step that is this share of the last one is closing in on a root
+_FALLBACK_FIRST = 30  # with multipliers, its steps before we look ahead: those of two rounds
 _MOST_SEARCHES = 2  # models that may get an exhaustive search
 
 
@@ -54,7 +55,7 @@ class _Step(NamedTuple):
     x: Vector  # where it ends
     length: float | np.floating  # NaN if the model has no solution
     levels_off: bool = False
-    F_along: float = math.nan  # the part of F(x) along the step, if F levels off
+    F_along: float = math.nan  # the part of F(x) along the step, if the model falls
 
 
 class _Model:
@@ -103,7 +104,9 @@ class _Model:
             if reach < 1 and not affine:  # the model says little about points that far away
                 search.u_next[:] = x = before + reach * (x - before)
             if search.downhill_only and kind != "polish":
-                return _examine_step(partial(_value_near, run), M, q, before, x)
+                return _examine_step(
+                    partial(_value_at_projection, run), M, q, before, x, run.primal
+                )
             return _Step(x, np.linalg.norm(x - before))
 
     def _solve(self, run: Run, given: Any, x: Vector, kind: str) -> Vector | None:
@@ -147,7 +150,7 @@ class _Model:
 
 
 def _examine_step(
-    F: Callable[[Vector], Vector], M: Any, q: Vector, before: Vector, x: Vector
+    F: Callable[[Vector], Vector], M: Any, q: Vector, before: Vector, x: Vector, primal: int = 0
 ) -> _Step:
     """F levels off if the model falls along the step, and F falls much less.
 
@@ -159,24 +162,28 @@ def _examine_step(
         return _Step(x, length)
     value = F(x)
     levels_off = move @ (value - M @ before - q) > _LEVEL * (move @ change)
-    return _Step(x, length, levels_off, float(move @ value / length))
+    if primal:  # a multiplier's force would hide that F has faded
+        own = np.arange(x.size) < primal
+        move, value = own * move, F(own * x)
+    return _Step(x, length, levels_off, float(move @ value / np.linalg.norm(move)))
 
 
 def _finds_root_ahead(run: Run, step: _Step, step_from: Callable[[Vector], _Step]) -> bool:
     """Step on, and tell e⁻ˣ − 0.01, where the steps soon shrink, from e⁻ˣ, where F fades."""
-    if run.fades or run.primal:  # we know of a tail, or a multiplier could hide it
-        return False
+    if run.fades or (run.primal and run.counts[FALLBACK] < _FALLBACK_FIRST):
+        return False  # we know of a tail, or its far end at a constraint could pass for a root
     for _ in range(_MOST_AHEAD):
         if step.levels_off and not run.residual_step * abs(step.F_along) > run.tol:
             return False
         last, step = step, step_from(step.x)
         growth = step.length / last.length
         if not step.levels_off and not _CLOSING <= growth < 1:
-            return bool(growth < _CLOSING)
+            passed_a_root = run.residual_step * step.F_along < -run.tol
+            return bool(growth < _CLOSING or passed_a_root)
     return False
 
 
-def _value_near(run: Run, x: Vector) -> Vector:
+def _value_at_projection(run: Run, x: Vector) -> Vector:
     value = np.empty_like(x)
     _project_and_evaluate(run, x.copy(), value)
     return value
