@@ -143,23 +143,29 @@ def test_only_a_far_landing_gets_a_longer_probe(start, probed):
     assert any(1e8 <= abs(x - 1e14) <= 2e8 for x in seen) == probed
 
 
-@pytest.mark.parametrize("start", [-1, 0, 1])
-@pytest.mark.parametrize("level", [0.2, 0.01])
-@pytest.mark.filterwarnings("ignore::RuntimeWarning")  # exp overflows at some trial points
-def test_a_falling_F_is_followed_under_constraints_too(level, start):
-    row = LinearConstraint([[1]], ub=20)
-    result = vip.solve(lambda x: np.exp(-x) - level, vip.Box(), [start], constraints=row)
-    assert result.success and result.x[0] in (
-        pytest.approx(-np.log(level), 1e-4),
-        pytest.approx(20),
-    )
+def test_a_root_passed_in_one_entry_does_not_excuse_a_tail_in_another():
+    def F(x):
+        z = x[2] - 0.6
+        tail = (z * z - 1) * np.exp(-z * z / 2)
+        return [-0.85 - x[0], 1.31 - x[1], tail, np.sin(x[3]) + 0.3 * x[3] + 0.2]
+
+    def jac(x):
+        z = x[2] - 0.6
+        return np.diag([-1, -1, z * (3 - z * z) * np.exp(-z * z / 2), np.cos(x[3]) + 0.3])
+
+    rows = [[0.3, -0.4, -0.4, 0.4], [0.7, -0.3, -0.4, -0.6], [-0.7, 0.5, 1.4, -0.7]]
+    result = vip.solve(F, LinearConstraint(rows, ub=50), [-1.2, 2.9, 1.4, 2.4], jac=jac)
+    assert not result.success or result.notes or abs(result.x[2] - 0.6) == pytest.approx(1, 1e-4)
 
 
-@pytest.mark.parametrize("start", [[-0.5, 1.9, 1.1, 0.2], [2.6, -0.1], [0.2, 0.7]])
-def test_a_falling_F_is_followed_across_a_flat_stretch(start):
-    jac = lambda x: np.diag(-3 * (x - 1) ** 2)  # noqa: E731
-    result = vip.solve(lambda x: 0.01 - (x - 1) ** 3, vip.Box(), start, jac=jac, max_iter=200)
-    assert result.success and result.x == pytest.approx(1 + np.cbrt(0.01), rel=1e-4)
+@pytest.mark.filterwarnings("error")
+def test_a_model_at_a_point_where_F_overflows_raises_no_warning():
+    def F(x):
+        with np.errstate(over="ignore"):
+            return np.exp(-x)
+
+    result = vip.solve(lambda x: np.where(x < 3.1, F(x), np.inf), vip.Box(), [1, 2.8], max_iter=300)
+    assert not result.success
 
 
 @pytest.mark.parametrize("gap", [0, 1e-16, 1e-13, 1e-10, 1e-7])

@@ -17,7 +17,7 @@ from vip._engine.run import Run, evaluate, project
 from vip._engine.stopping import DIVERGED
 from vip._engine.vectors import fill
 from vip._native import Matrix, Vector, call_python, entry, helper
-from vip.methods.auto._search import FALLBACK, KINDS, STRIDE, Search, begin, move, searching, visit
+from vip.methods.auto._search import KINDS, STRIDE, Search, begin, move, searching, visit
 from vip.sets import FeasibleSet
 
 _NUDGE = 1e-4  # long enough that an affine F, even in single precision, gives its matrix well
@@ -26,7 +26,6 @@ _NO_OPTIMUM = "This linear program has no solution: HiGHS finds it unbounded or 
 _LEVEL = 0.75  # over a Newton step e⁻ˣ falls by 0.63 of what its model says, and x⁻ᵖ by less
 _MOST_AHEAD = 40  # steps on an F that levels off, each of which divides it by about e
 _CLOSING = 0.25  # a step that is this share of the last one is closing in on a root
-_FALLBACK_FIRST = 30  # with multipliers, its steps before we look ahead: those of two rounds
 _MOST_SEARCHES = 2  # models that may get an exhaustive search
 
 
@@ -104,9 +103,7 @@ class _Model:
             if reach < 1 and not affine:  # the model says little about points that far away
                 search.u_next[:] = x = before + reach * (x - before)
             if search.downhill_only and kind != "polish":
-                return _examine_step(
-                    partial(_value_at_projection, run), M, q, before, x, run.primal
-                )
+                return _examine_step(partial(_value_at_projection, run), M, q, before, x)
             return _Step(x, np.linalg.norm(x - before))
 
     def _solve(self, run: Run, given: Any, x: Vector, kind: str) -> Vector | None:
@@ -140,7 +137,9 @@ class _Model:
             J = self.jac(x)
         else:  # F may be evaluated only in C, so fit J to whatever moves the projection allows
             nudges = np.diag(_NUDGE * (1 + np.abs(x)))
-            moves, changes = np.stack([sample(x + h) - centre for h in (*nudges, *-nudges)], 1)
+            samples = np.stack([sample(x + h) for h in (*nudges, *-nudges)], 1)
+            with np.errstate(all="ignore"):
+                moves, changes = samples - centre[:, None]
             if not np.isfinite(changes).all():
                 return None, np.full_like(x, np.nan)
             J = np.linalg.lstsq(moves, changes, rcond=1e-9)[0].T
@@ -150,7 +149,7 @@ class _Model:
 
 
 def _examine_step(
-    F: Callable[[Vector], Vector], M: Any, q: Vector, before: Vector, x: Vector, primal: int = 0
+    F: Callable[[Vector], Vector], M: Any, q: Vector, before: Vector, x: Vector
 ) -> _Step:
     """F levels off if the model falls along the step, and F falls much less.
 
@@ -162,24 +161,20 @@ def _examine_step(
         return _Step(x, length)
     value = F(x)
     levels_off = move @ (value - M @ before - q) > _LEVEL * (move @ change)
-    if primal:  # a multiplier's force would hide that F has faded
-        own = np.arange(x.size) < primal
-        move, value = own * move, F(own * x)
-    return _Step(x, length, levels_off, float(move @ value / np.linalg.norm(move)))
+    return _Step(x, length, levels_off, float(move @ value / length))
 
 
 def _finds_root_ahead(run: Run, step: _Step, step_from: Callable[[Vector], _Step]) -> bool:
     """Step on, and tell e⁻ˣ − 0.01, where the steps soon shrink, from e⁻ˣ, where F fades."""
-    if run.fades or (run.primal and run.counts[FALLBACK] < _FALLBACK_FIRST):
-        return False  # we know of a tail, or its far end at a constraint could pass for a root
+    if run.fades or run.primal:  # we know of a tail, or a multiplier could hide it
+        return False
     for _ in range(_MOST_AHEAD):
         if step.levels_off and not run.residual_step * abs(step.F_along) > run.tol:
             return False
         last, step = step, step_from(step.x)
         growth = step.length / last.length
         if not step.levels_off and not _CLOSING <= growth < 1:
-            passed_a_root = run.residual_step * step.F_along < -run.tol
-            return bool(growth < _CLOSING or passed_a_root)
+            return bool(growth < _CLOSING)
     return False
 
 
