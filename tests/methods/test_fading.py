@@ -143,6 +143,14 @@ def test_only_a_far_landing_gets_a_longer_probe(start, probed):
     assert any(1e8 <= abs(x - 1e14) <= 2e8 for x in seen) == probed
 
 
+@pytest.mark.parametrize(("root", "probed"), [(0.9e12, False), (1.1e12, True)])
+def test_only_a_probe_that_rounding_would_swallow_is_made_longer(root, probed):
+    seen = []
+    result = vip.solve(lambda x: seen.append(x[0]) or x - root + 1e-9, vip.Box(), [1])
+    assert result.success and not result.notes
+    assert any(1e-6 <= abs(x / root - 1) <= 2e-6 for x in seen) == probed
+
+
 def test_a_root_passed_in_one_entry_does_not_excuse_a_tail_in_another():
     def F(x):
         z = x[2] - 0.6

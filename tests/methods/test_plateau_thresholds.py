@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numba
 import numpy as np
 import pytest
 
@@ -9,7 +10,7 @@ import vip
 from vip._engine.run import Run
 from vip._native import Vector, bind, kernel, struct
 from vip.methods import Method
-from vip.methods.auto._plateau import is_on_plateau
+from vip.methods.auto._plateau import _find_flattest_line, is_on_plateau
 
 
 @struct
@@ -79,3 +80,21 @@ def test_a_tail_too_narrow_to_resolve_passes_for_a_jump(width, doubted):
 def test_a_tail_is_followed_to_a_bound_where_F_is_undefined():
     term = lambda t: 1e-3 * np.exp(10 * (t - 1.5)) if t < 1.5 else np.nan  # noqa: E731
     assert is_doubted(term, 1.5, slope=20, C=vip.Box([-1.5, -1], 1))
+
+
+@numba.njit
+def find_flattest_line(memory):
+    return _find_flattest_line(memory)
+
+
+@pytest.mark.parametrize(("slope", "mixed"), [(0.9e-6, True), (1.1e-6, False)])
+def test_the_line_mixes_directions_with_slopes_under_a_millionth(slope, mixed):
+    """Each of three sweeps favours a level direction by 1 + slope/1e-6, which is 2 at the edge."""
+
+    def share(slope):
+        memory = np.zeros((4, 2))
+        memory[1, 1] = slope
+        find_flattest_line(memory)
+        return memory[2, 1] / memory[2, 0]
+
+    assert (share(slope) / share(0) > 1 / 2**3) == mixed
