@@ -4,20 +4,37 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.optimize import LinearConstraint, NonlinearConstraint
 
-from vip.methods.auto._model import _examine_step, _finds_root_ahead, _Step
+import vip
+from vip.methods.auto._look_ahead import Step, examine, finds_root_ahead
+from vip.methods.auto._search import FALLBACK
+
+
+def examined(F, M, q, x):
+    """Judge the step from 0 to x."""
+    return examine(Step(x, np.linalg.norm(x)), F, M, q, 0 * x)
 
 
 def newton_step(F, slope):
     """Judge the Newton step from 0, for an F with the value 1 and this slope there."""
-    return _examine_step(F, np.array([[slope]]), np.ones(1), np.zeros(1), np.array([-1 / slope]))
+    return examined(F, np.array([[slope]]), np.ones(1), np.array([-1 / slope]))
 
 
-def finds_root(steps, tol=1e-6, residual_step=1.0, fades=0, primal=0):
+def new_run(residual_step=1.0, primal=0, fallen_back=0):
+    counts = {FALLBACK: fallen_back}
+    return SimpleNamespace(tol=1e-6, residual_step=residual_step, primal=primal, counts=counts)
+
+
+def finds_root(steps, x=(0,), firm=True, **run):
     """Give each step as its length, and the F left along it, or None if F does not level off."""
-    run = SimpleNamespace(tol=tol, residual_step=residual_step, fades=fades, primal=primal)
-    script = (_Step(None, np.float64(length), left is not None, left) for length, left in steps)
-    return _finds_root_ahead(run, next(script), lambda _: next(script))
+    script = (
+        Step(np.array(x), length)
+        if np.isnan(length)
+        else Step(np.array(x), length, lambda _: firm, left is not None, left)
+        for length, left in steps
+    )
+    return finds_root_ahead(new_run(**run), None, next(script), lambda _: next(script))
 
 
 @pytest.mark.parametrize(("power", "levels_off"), [(1.9, False), (2.1, True)])
@@ -34,31 +51,122 @@ def test_an_F_that_rises_is_not_evaluated():
 @pytest.mark.parametrize(("fall", "levels_off"), [(1e-6, False), (4e-6, True)])
 def test_a_model_that_only_turns_does_not_fall(fall, levels_off):
     M, q = np.array([[-fall / 2, 1], [-1, -fall / 2]]), np.ones(2)
-    assert _examine_step(lambda x: q, M, q, np.zeros(2), np.ones(2)).levels_off == levels_off
+    assert examined(lambda x: q, M, q, np.ones(2)).levels_off == levels_off
 
 
-@pytest.mark.parametrize(("growth", "found"), [(0.24, True), (0.26, False), (np.nan, False)])
-def test_a_step_under_a_quarter_of_the_last_closes_in(growth, found):
-    assert finds_root([(1, 0.1), (growth, None), (1, None)]) == found
+@pytest.mark.parametrize(("share", "found"), [(0.9e-3, True), (1.1e-3, False)])
+def test_the_last_step_is_a_thousandth_of_the_first(share, found):
+    assert finds_root([(0.01, 0.1), (0.01 * share, None), (np.nan, None)]) == found
 
 
-@pytest.mark.parametrize(("growth", "found"), [(0.99, True), (1, False)])
-def test_steps_are_followed_while_they_shrink(growth, found):
-    assert finds_root([(1, 0.1), (growth, None), (0.1, None)]) == found
+@pytest.mark.parametrize("x", [0, 99])
+@pytest.mark.parametrize(("share", "found"), [(0.9e-4, True), (1.1e-4, False)])
+def test_the_last_step_is_a_ten_thousandth_of_x(share, found, x):
+    assert finds_root([(100, 0.1), (share * (1 + x), None), (np.nan, None)], x=[x]) == found
+
+
+def test_steps_may_grow_on_the_way():
+    assert finds_root([(1, 0.1), (5, None), (0, None)])
+
+
+def test_steps_have_not_settled_while_F_levels_off():
+    assert not finds_root([(1, 0.1), (1e-9, 0.1), (np.nan, None)])
+
+
+@pytest.mark.parametrize("firm", [False, True])
+def test_only_a_firm_solution_counts(firm):
+    assert finds_root([(1, 0.1), (0, None)], firm=firm) == firm
 
 
 @pytest.mark.parametrize("residual_step", [1, 0.01])
 @pytest.mark.parametrize(("residual", "found"), [(0.9e-6, False), (1.1e-6, True), (-1.1e-6, True)])
 def test_a_root_beyond_where_F_has_faded_to_tol_does_not_count(residual, found, residual_step):
-    steps = [(1, 0.1), (1, residual / residual_step), (0.1, None)]
+    steps = [(1, 0.1), (1, residual / residual_step), (0, None)]
     assert finds_root(steps, residual_step=residual_step) == found
 
 
 @pytest.mark.parametrize(("level", "found"), [(40, True), (41, False)])
 def test_at_most_forty_level_steps_are_followed(level, found):
-    assert finds_root([(1, 0.1)] * level + [(0.1, None)]) == found
+    assert finds_root([(1, 0.1)] * level + [(0, None)]) == found
 
 
-@pytest.mark.parametrize("known", [{}, {"fades": 1}, {"primal": 1}])
-def test_no_root_is_sought_in_a_known_tail_or_with_multipliers(known):
-    assert finds_root([(1, 0.1), (0.1, None)], **known) == (not known)
+@pytest.mark.parametrize(("price", "fallen_back", "found"), [(0, 0, 1), (2, 0, 0), (2, 1, 1)])
+def test_a_solution_on_a_constraint_waits_for_the_fallback(price, fallen_back, found):
+    steps = [(1, 0.1), (0, None)]
+    assert finds_root(steps, x=[5, price], primal=1, fallen_back=fallen_back) == found
+
+
+TYPED = {
+    "box": lambda: {"C": vip.Box(-np.inf, 20)},
+    "row": lambda: {"C": LinearConstraint([[1]], ub=20)},
+    "constraint": lambda: {"C": vip.Box(), "constraints": LinearConstraint([[1]], ub=20)},
+    "long row": lambda: {"C": vip.Box(), "constraints": LinearConstraint([[1e3]], ub=2e4)},
+    "function": lambda: {"C": vip.Box(), "constraints": NonlinearConstraint(sum, -np.inf, 20)},
+}
+
+
+@pytest.mark.parametrize("start", [-3, -1, 0, 1])
+@pytest.mark.parametrize("level", [0.2, 0.01])
+@pytest.mark.parametrize("way", TYPED)
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")  # exp overflows at some trial points
+def test_a_falling_F_is_solved_however_its_bound_is_typed(way, level, start):
+    result = vip.solve(lambda x: np.exp(-x) - level, x0=[start], **TYPED[way]())
+    assert result.success and not result.notes
+    assert result.x[0] in (pytest.approx(-np.log(level), 1e-4), pytest.approx(20))
+
+
+@pytest.mark.parametrize("start", [[-0.5, 1.9, 1.1, 0.2], [2.6, -0.1], [0.2, 0.7]])
+def test_a_falling_F_is_followed_across_a_flat_stretch(start):
+    def jac(x):
+        return np.diag(-3 * (x - 1) ** 2)
+
+    result = vip.solve(lambda x: 0.01 - (x - 1) ** 3, vip.Box(), start, jac=jac, max_iter=200)
+    assert result.success and result.x == pytest.approx(1 + np.cbrt(0.01), rel=1e-4)
+
+
+LINES_OF_ROOTS = {
+    "idle entry": lambda x: [np.exp(-x[0]) - 0.01, 0],
+    "sum": lambda x: np.full(2, np.exp(-x.sum()) - 0.01),
+    "difference": lambda x: np.array([1, -1]) * (np.exp(x[1] - x[0]) - 0.01),
+}
+
+
+@pytest.mark.parametrize("constraints", [(), LinearConstraint([[1, 0.5]], ub=30)])
+@pytest.mark.parametrize("name", LINES_OF_ROOTS)
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_falling_F_is_followed_to_a_line_of_roots(name, constraints):
+    F = LINES_OF_ROOTS[name]
+    result = vip.solve(F, vip.Box(), [0.5, 0.2], constraints=constraints, max_iter=300)
+    assert result.success and np.linalg.norm(F(result.x)) < 1e-5
+
+
+def test_steps_that_crawl_down_a_tail_do_not_pass_for_a_root():
+    mix = np.array([[1, 0.3, -0.2], [0, 1, 0.4], [0, 0, 1]])
+
+    def F(x):
+        with np.errstate(all="ignore"):
+            return mix @ [
+                -x[0],
+                np.exp(-x[1]) - np.exp(-2 * x[1]),
+                -x[2] * np.exp(-(x[2] ** 2) / 2),
+            ]
+
+    def jac(x):
+        return np.array([F(x + 1e-30j * axis).imag * 1e30 for axis in np.eye(3)]).T
+
+    rows = LinearConstraint([[0.9, 0.3, 0.4], [-0.4, 0.2, 0.5]], ub=50)
+    result = vip.solve(F, vip.Box(), [-1, 0.8, 2], jac=jac, constraints=rows, tol=1e-4)
+    assert result.success and result.x == pytest.approx(0, abs=1e-3)
+
+
+@pytest.mark.parametrize("error", [ValueError, OverflowError, IndexError])
+def test_a_point_ahead_may_be_outside_the_domain_of_F(error):
+    def step_from(x):
+        raise error
+
+    assert not finds_root_ahead(new_run(), None, Step(np.zeros(1), 1.0), step_from)
+
+
+def test_any_other_error_ahead_is_for_the_caller():
+    with pytest.raises(TypeError):
+        finds_root_ahead(new_run(), None, Step(np.zeros(1), 1.0), lambda x: len(0))

@@ -13,6 +13,7 @@ it alive. With ``NUMBA_DISABLE_JIT=1`` all of these are ordinary Python objects 
 """
 
 from vip._native.calls import (
+    OUT_OF_DOMAIN,
     call_python,
     check_signals,
     clock,
@@ -27,6 +28,7 @@ from vip._native.routines import Routine
 from vip._native.structs import NoParameters, Struct, struct
 
 __all__ = [
+    "OUT_OF_DOMAIN",
     "Arena",
     "Block",
     "Callback",

@@ -22,7 +22,7 @@ from vip._native.mode import primitive
 
 # Interpreted kernels run with NumPy's warnings off, and the caller's functions get theirs back.
 callers_errors: ContextVar[Any] = ContextVar("callers_errors")
-_OUT_OF_DOMAIN = ArithmeticError, ValueError, LookupError, AssertionError, RuntimeWarning
+OUT_OF_DOMAIN = ArithmeticError, ValueError, LookupError, AssertionError, RuntimeWarning
 
 
 def _pass_on(context: Any, builder: Any, status: Any, value: Any) -> Any:
@@ -35,7 +35,7 @@ def _nan_for_error(context: Any, builder: Any, status: Any, value: Any) -> Any:
     with cgutils.if_unlikely(builder, status.is_python_exc):  # compiled ones leave nothing to clear
         python = context.get_python_api(builder)
         gil = python.gil_ensure()
-        caught = reduce(builder.or_, [_is_raised(python, kind) for kind in _OUT_OF_DOMAIN])
+        caught = reduce(builder.or_, [_is_raised(python, kind) for kind in OUT_OF_DOMAIN])
         with builder.if_then(caught):
             python.err_clear()
         python.gil_release(gil)
@@ -86,7 +86,7 @@ def invoke_for_number(typer: Any, routine: Any, *arguments: Any) -> Any:
 def _try(*arguments: Any) -> Any:
     try:
         return np.float64(_invoke(*arguments))
-    except _OUT_OF_DOMAIN:
+    except OUT_OF_DOMAIN:
         return np.float64(math.nan)
 
 

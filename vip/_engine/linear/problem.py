@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from vip._engine.linear.factors import Factors
+from vip._engine.linear.factors import HELD, Factors
 from vip._engine.vectors import EPSILON
 from vip._native import Vector
 
 _SCALING_PASSES = 6
 _FAR = 1e7  # a bound this many times the problem's size stands for no bound
 _FEW_DIGITS = 1e-6  # of the problem's size. No rounding excuses a greater residual
+_SPRING, _FIRM = 1e-9, 1e-4  # a share of the slope of F, and the share of x that it may move
 
 
 def move_in_box(x: Vector, push: Vector, lower: Vector, upper: Vector) -> Vector:
@@ -55,6 +56,22 @@ class BoxProblem:
         of_x = min(16 * rounding * terms[:n].max(), _FEW_DIGITS * max(self.size, length))
         of_rows = rounding * max(terms[n:].max(initial=0), length, 1e-7 * self.size)
         return bool(misses[:n].max() <= of_x and misses[n:].max(initial=0) <= of_rows)
+
+    def is_firm(self, x: Vector, force: float, start: Vector) -> bool:
+        """Tell whether x is a solution that a weak spring to the start would hardly move.
+
+        The spring moves x back along any direction in which F is flat. A bound or a row resists
+        only if it holds x by more than this force.
+        """
+        value, misses, n = self.F(x), self.misses(x), self.primal
+        held = (np.abs(value) - misses > force) | (self.lower == self.upper)
+        slopes = self._sizes @ ~held
+        spring = _SPRING * np.where(slopes > 0, slopes, 1.0)
+        value[:n] += spring[:n] * (x[:n] - start[:n])
+        move = np.abs(self.factors(np.where(held, HELD, spring))(~held * value)) + misses
+        priced = ~held[n:] & (self.lower[n:] == 0)
+        stays = move <= _FIRM * (1 + np.abs(x))
+        return bool(stays.all() and (x[n:] - move[n:] > force)[priced].all())
 
     @cached_property
     def size(self) -> float:

@@ -4,7 +4,7 @@
 - ``_turns`` runs it, in turns with ``_fallback``. ``_loop`` then takes a second look at the answer,
   which ``_polish`` refines;
 - ``_search`` is the normal map, on which ``_anderson``, ``_momentum``, ``_leapfrog``, ``_newton``
-  and ``_model`` work;
+  and ``_model`` work. ``_look_ahead`` keeps the last of these out of tails;
 - ``_fading``, ``_vanishing`` and ``_plateau`` tell a residual that is small only because F is, and
   ``_signs`` finds the way back;
 - ``_system`` is a Newton step's linear system, for ``_dense``, ``_tridiagonal``, ``_library`` or

@@ -5,9 +5,8 @@ For an affine F the model is the problem itself. For any other this is Josephy's
 """
 
 import math
-from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -17,15 +16,13 @@ from vip._engine.run import Run, evaluate, project
 from vip._engine.stopping import DIVERGED
 from vip._engine.vectors import fill
 from vip._native import Matrix, Vector, call_python, entry, helper
+from vip.methods.auto._look_ahead import Step, examine, finds_root_ahead
 from vip.methods.auto._search import KINDS, STRIDE, Search, begin, move, searching, visit
 from vip.sets import FeasibleSet
 
 _NUDGE = 1e-4  # long enough that an affine F, even in single precision, gives its matrix well
 FAR = 1000.0  # a point this many times the size of the start
 _NO_OPTIMUM = "This linear program has no solution: HiGHS finds it unbounded or infeasible."
-_LEVEL = 0.75  # over a Newton step e⁻ˣ falls by 0.63 of what its model says, and x⁻ᵖ by less
-_MOST_AHEAD = 40  # steps on an F that levels off, each of which divides it by about e
-_CLOSING = 0.25  # a step that is this share of the last one is closing in on a root
 _MOST_SEARCHES = 2  # models that may get an exhaustive search
 
 
@@ -48,13 +45,6 @@ def propose(run: Any, search: Search, kind: int, steps: int) -> None:
     if not isinstance(run.python, _Model):
         run.python = _Model(*run.python)
     run.python.propose(run, search, KINDS[kind], steps)
-
-
-class _Step(NamedTuple):
-    x: Vector  # where it ends
-    length: float | np.floating  # NaN if the model has no solution
-    levels_off: bool = False
-    F_along: float = math.nan  # the part of F(x) along the step, if the model falls
 
 
 class _Model:
@@ -80,21 +70,21 @@ class _Model:
             before = search.start.copy()  # so that a near solution is preferred
         step_from = partial(self._step, run, search, kind)
         step = step_from(before)
-        if step.levels_off and not _finds_root_ahead(run, step, step_from):
+        if step.levels_off and (run.fades or not finds_root_ahead(run, before, step, step_from)):
             search.u_next[:] = np.nan
 
-    def _step(self, run: Run, search: Search, kind: str, before: Vector) -> _Step:
+    def _step(self, run: Run, search: Search, kind: str, before: Vector) -> Step:
         """Propose the solution of the model at this point."""
         n, affine = before.size, type(self.F) is Affine
         M, q = (self.F.M, self.F.q) if affine else self._linearise(run, before)
         search.u_next[:] = np.nan
         if not affine and not np.isfinite(q).all():
-            return _Step(before, math.nan)
+            return Step(before, math.nan)
         with np.errstate(all="ignore"):
             problem = self.rows.problem(M, q, run.primal)
             way = "model" if search.absurd else kind  # an absurd answer is replaced, not polished
             if (found := self._solve(run, problem, before, way)) is None:
-                return _Step(before, math.nan)
+                return Step(before, math.nan)
             # Take F less its error in the free entries. That is normal to C, so P_C(u) = x.
             x, error = found[:n], problem.F(found)[:n]
             free = (self.rows.lower < x) & (x < self.rows.upper)
@@ -102,9 +92,11 @@ class _Model:
             reach = STRIDE * (np.sqrt(n) + np.linalg.norm(before)) / np.linalg.norm(x - before)
             if reach < 1 and not affine:  # the model says little about points that far away
                 search.u_next[:] = x = before + reach * (x - before)
+            is_firm = partial(problem.is_firm, found, run.tol / run.residual_step)
+            step = Step(x, np.linalg.norm(x - before), is_firm)
             if search.downhill_only and kind != "polish":
-                return _examine_step(partial(_value_at_projection, run), M, q, before, x)
-            return _Step(x, np.linalg.norm(x - before))
+                return examine(step, partial(_value_at_projection, run), M, q, before)
+            return step
 
     def _solve(self, run: Run, given: Any, x: Vector, kind: str) -> Vector | None:
         """Return a solution with its multipliers, or else a point that may be near one."""
@@ -146,36 +138,6 @@ class _Model:
             J[np.abs(J) < 1e-9 * np.abs(J).max()] = 0.0
         with np.errstate(all="ignore"):
             return J, centre[1] - J @ x  # which is not finite if J is not
-
-
-def _examine_step(
-    F: Callable[[Vector], Vector], M: Any, q: Vector, before: Vector, x: Vector
-) -> _Step:
-    """F levels off if the model falls along the step, and F falls much less.
-
-    That may be a tail of F, and there the model's solution may be any far corner of C.
-    """
-    move = x - before
-    change, length = M @ move, np.linalg.norm(move)
-    if not move @ change < -1e-6 * np.abs(move) @ np.abs(change):
-        return _Step(x, length)
-    value = F(x)
-    levels_off = move @ (value - M @ before - q) > _LEVEL * (move @ change)
-    return _Step(x, length, levels_off, float(move @ value / length))
-
-
-def _finds_root_ahead(run: Run, step: _Step, step_from: Callable[[Vector], _Step]) -> bool:
-    """Step on, and tell e⁻ˣ − 0.01, where the steps soon shrink, from e⁻ˣ, where F fades."""
-    if run.fades or run.primal:  # we know of a tail, or a multiplier could hide it
-        return False
-    for _ in range(_MOST_AHEAD):
-        if step.levels_off and not run.residual_step * abs(step.F_along) > run.tol:
-            return False
-        last, step = step, step_from(step.x)
-        growth = step.length / last.length
-        if not step.levels_off and not _CLOSING <= growth < 1:
-            return bool(growth < _CLOSING)
-    return False
 
 
 def _value_at_projection(run: Run, x: Vector) -> Vector:

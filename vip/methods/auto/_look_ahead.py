@@ -1,0 +1,60 @@
+"""Where F falls and levels off, a model step may lead into a tail. So first see where it leads."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vip._engine.run import Run
+from vip._native import OUT_OF_DOMAIN, Vector
+from vip.methods.auto._search import FALLBACK
+
+_LEVEL = 0.75  # over a Newton step e⁻ˣ falls by 0.63 of what its model says, and x⁻ᵖ by less
+_MOST_AHEAD = 40  # steps on an F that levels off, each of which divides it by about e
+_SHORT, _SETTLED = 1e-3, 1e-4  # a step that ends at a root is this share of the first, and of x
+
+
+class Step(NamedTuple):
+    x: Vector  # where it ends
+    length: float | np.floating  # NaN if the model has no solution
+    is_firm: Callable[[Vector], bool] = lambda start: False  # as the model judges x
+    levels_off: bool = False
+    F_along: float = math.nan  # the part of F(x) along the step, if the model falls
+
+
+def examine(step: Step, F: Callable[[Vector], Vector], M: Any, q: Vector, before: Vector) -> Step:
+    """F levels off if the model falls along the step, and F falls much less.
+
+    That may be a tail of F, and there the model's solution may be any far corner of C.
+    """
+    move = step.x - before
+    change = M @ move
+    if not move @ change < -1e-6 * np.abs(move) @ np.abs(change):
+        return step
+    value = F(step.x)
+    levels_off = move @ (value - M @ before - q) > _LEVEL * (move @ change)
+    return step._replace(levels_off=levels_off, F_along=float(move @ value / step.length))
+
+
+def finds_root_ahead(
+    run: Run, start: Vector, step: Step, step_from: Callable[[Vector], Step]
+) -> bool:
+    """Step on, and tell e⁻ˣ − 0.01, where the steps settle firmly, from e⁻ˣ, where F fades."""
+    first = step.length
+    for _ in range(_MOST_AHEAD):
+        if step.levels_off and not run.residual_step * abs(step.F_along) > run.tol:
+            return False
+        try:
+            step = step_from(step.x)
+        except OUT_OF_DOMAIN:  # the run can do without this point
+            return False
+        settled = min(_SHORT * first, _SETTLED * (1 + np.linalg.norm(step.x)))
+        if not step.levels_off and not step.length > settled:
+            return step.is_firm(start) and not _must_wait(run, step.x)
+    return False
+
+
+def _must_wait(run: Run, x: Vector) -> bool:
+    """A solution on a constraint may be far off, so the fallback first has a turn."""
+    return bool(run.primal and x[run.primal :].any() and not run.counts[FALLBACK])
