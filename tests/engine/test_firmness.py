@@ -71,6 +71,13 @@ def test_a_flat_F_must_press_x_to_its_row(is_firm, price, firm):
     assert is_firm([[0, 1], [-1, 0]], [20, price * FORCE], lower=[-np.inf, 0], primal=1) == firm
 
 
+@pytest.mark.parametrize(("error", "firm"), [(0.1, True), (0.3, False)])
+def test_a_price_counts_only_beyond_its_own_error(is_firm, error, firm):
+    """The price is in doubt by the error in F, and so keeps 1.5 - 2 * error or more of a force."""
+    M, x, value = [[0, 0.5], [-0.5, 0]], [20, 1.5 * FORCE], [error * FORCE, 0]
+    assert is_firm(M, x, value, lower=[-np.inf, 0], primal=1) == firm
+
+
 def test_an_equation_needs_no_price(is_firm):
     assert is_firm([[0, 1], [-1, 0]], [20, 0], primal=1)
 

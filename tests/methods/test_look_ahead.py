@@ -21,9 +21,13 @@ def newton_step(F, slope):
     return examined(F, np.array([[slope]]), np.ones(1), np.array([-1 / slope]))
 
 
-def new_run(residual_step=1.0, primal=0, fallen_back=0):
-    counts = {FALLBACK: fallen_back}
-    return SimpleNamespace(tol=1e-6, residual_step=residual_step, primal=primal, counts=counts)
+def exact_jacobian(F):
+    return lambda x: np.array([F(x + 1e-30j * axis).imag * 1e30 for axis in np.eye(x.size)]).T
+
+
+def new_run(fallen_back=0, **changes):
+    usual = {"tol": 1e-6, "residual_step": 1.0, "primal": 0, "fades": 0}
+    return SimpleNamespace(counts={FALLBACK: fallen_back}, **usual | changes)
 
 
 def finds_root(steps, x=(0,), firm=True, **run):
@@ -31,7 +35,7 @@ def finds_root(steps, x=(0,), firm=True, **run):
     script = (
         Step(np.array(x), length)
         if np.isnan(length)
-        else Step(np.array(x), length, lambda _: firm, left is not None, left)
+        else Step(np.array(x), length, lambda *_: firm, left is not None, left)
         for length, left in steps
     )
     return finds_root_ahead(new_run(**run), None, next(script), lambda _: next(script))
@@ -54,28 +58,46 @@ def test_a_model_that_only_turns_does_not_fall(fall, levels_off):
     assert examined(lambda x: q, M, q, np.ones(2)).levels_off == levels_off
 
 
+@pytest.mark.parametrize(("growth", "found"), [(0.24, True), (0.26, False)])
+def test_a_step_under_a_quarter_of_the_last_closes_in(growth, found):
+    assert finds_root([(1, 0.1), (growth, None), (np.nan, None)], firm=False) == found
+
+
+@pytest.mark.parametrize("firm", [False, True])
+@pytest.mark.parametrize(
+    ("growth", "primal", "in_doubt"), [(0.99, 0, False), (1, 0, True), (0.99, 1, True)]
+)
+def test_steps_that_grow_or_have_multipliers_need_a_firm_solution(growth, primal, in_doubt, firm):
+    found = finds_root([(1, 0.1), (growth, None), (0, None)], firm=firm, primal=primal)
+    assert found == (firm or not in_doubt)
+
+
 @pytest.mark.parametrize(("share", "found"), [(0.9e-3, True), (1.1e-3, False)])
 def test_the_last_step_is_a_thousandth_of_the_first(share, found):
-    assert finds_root([(0.01, 0.1), (0.01 * share, None), (np.nan, None)]) == found
+    assert finds_root([(0.01, 0.1), (0.01 * share, None), (np.nan, None)], primal=1) == found
 
 
 @pytest.mark.parametrize("x", [0, 99])
 @pytest.mark.parametrize(("share", "found"), [(0.9e-4, True), (1.1e-4, False)])
 def test_the_last_step_is_a_ten_thousandth_of_x(share, found, x):
-    assert finds_root([(100, 0.1), (share * (1 + x), None), (np.nan, None)], x=[x]) == found
+    steps = [(100, 0.1), (share * (1 + x), None), (np.nan, None)]
+    assert finds_root(steps, x=[x], primal=1) == found
 
 
-def test_steps_may_grow_on_the_way():
-    assert finds_root([(1, 0.1), (5, None), (0, None)])
+@pytest.mark.parametrize("fades", [0, 1])
+def test_no_root_is_sought_in_a_known_tail(fades):
+    assert finds_root([(1, 0.1), (0, None)], fades=fades) == (not fades)
+
+
+@pytest.mark.parametrize(("push", "found"), [(0.9e-4, False), (1.1e-4, True)])
+def test_a_bound_must_hold_x_by_more_than_the_residual_would_excuse(push, found):
+    x, run = np.zeros(1), new_run(primal=1, residual_step=0.01)
+    last = Step(x, 0.0, lambda force, _: push > force)
+    assert finds_root_ahead(run, x, Step(x, 1.0), lambda _: last) == found
 
 
 def test_steps_have_not_settled_while_F_levels_off():
     assert not finds_root([(1, 0.1), (1e-9, 0.1), (np.nan, None)])
-
-
-@pytest.mark.parametrize("firm", [False, True])
-def test_only_a_firm_solution_counts(firm):
-    assert finds_root([(1, 0.1), (0, None)], firm=firm) == firm
 
 
 @pytest.mark.parametrize("residual_step", [1, 0.01])
@@ -140,6 +162,29 @@ def test_a_falling_F_is_followed_to_a_line_of_roots(name, constraints):
     assert result.success and np.linalg.norm(F(result.x)) < 1e-5
 
 
+@pytest.mark.parametrize("weights", [[1, 2], [3, 1, 4]])
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_the_way_to_a_plane_of_roots_may_be_oblique(weights):
+    a = np.array(weights, float)
+    result = vip.solve(lambda x: a * (np.exp(-a @ x) - 0.2), vip.Box(), 0 * a)
+    assert result.success and a @ result.x == pytest.approx(np.log(5), 1e-5)
+
+
+def test_a_run_that_closes_in_is_not_left_to_drift_into_a_tail():
+    mix = np.array([[1, 0.2, -0.4], [0.1, 1, 0.1], [0.1, 0.2, 1]])
+
+    def F(x):
+        with np.errstate(all="ignore"):
+            return mix @ [
+                x[0] * np.exp(-x[0]),
+                -x[1] * np.exp(-(x[1] ** 2) / 2),
+                np.exp(-x[2]) - 0.01,
+            ]
+
+    result = vip.solve(F, vip.Box(-np.inf, 8), [0.5, 1, -1])
+    assert result.success and result.x[1] in (pytest.approx(0, abs=1e-3), pytest.approx(8))
+
+
 def test_steps_that_crawl_down_a_tail_do_not_pass_for_a_root():
     mix = np.array([[1, 0.3, -0.2], [0, 1, 0.4], [0, 0, 1]])
 
@@ -151,12 +196,24 @@ def test_steps_that_crawl_down_a_tail_do_not_pass_for_a_root():
                 -x[2] * np.exp(-(x[2] ** 2) / 2),
             ]
 
-    def jac(x):
-        return np.array([F(x + 1e-30j * axis).imag * 1e30 for axis in np.eye(3)]).T
-
     rows = LinearConstraint([[0.9, 0.3, 0.4], [-0.4, 0.2, 0.5]], ub=50)
-    result = vip.solve(F, vip.Box(), [-1, 0.8, 2], jac=jac, constraints=rows, tol=1e-4)
+    result = vip.solve(
+        F, vip.Box(), [-1, 0.8, 2], jac=exact_jacobian(F), constraints=rows, tol=1e-4
+    )
     assert result.success and result.x == pytest.approx(0, abs=1e-3)
+
+
+def test_a_row_that_lies_in_a_tail_does_not_pass_for_a_solution():
+    mix = np.array([[0.92, 0.22], [-0.17, 1.27]])
+
+    def F(x):
+        s, t = 100 * x
+        with np.errstate(all="ignore"):
+            return mix @ [s / (1 + s**2) ** 2, t * np.exp(-(t**2))]
+
+    rows = LinearConstraint(np.eye(2), ub=0.08)
+    result = vip.solve(F, vip.Box(), [-0.006, -0.005], jac=exact_jacobian(F), constraints=rows)
+    assert result.success and result.x == pytest.approx(0, abs=1e-6)
 
 
 @pytest.mark.parametrize("error", [ValueError, OverflowError, IndexError])

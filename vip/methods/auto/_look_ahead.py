@@ -12,13 +12,14 @@ from vip.methods.auto._search import FALLBACK
 
 _LEVEL = 0.75  # over a Newton step e⁻ˣ falls by 0.63 of what its model says, and x⁻ᵖ by less
 _MOST_AHEAD = 40  # steps on an F that levels off, each of which divides it by about e
+_CLOSING = 0.25  # a step that is this share of the last one is closing in on a root
 _SHORT, _SETTLED = 1e-3, 1e-4  # a step that ends at a root is this share of the first, and of x
 
 
 class Step(NamedTuple):
     x: Vector  # where it ends
     length: float | np.floating  # NaN if the model has no solution
-    is_firm: Callable[[Vector], bool] = lambda start: False  # as the model judges x
+    is_firm: Callable[[float, Vector], bool] = lambda force, start: False  # as the model judges x
     levels_off: bool = False
     F_along: float = math.nan  # the part of F(x) along the step, if the model falls
 
@@ -40,18 +41,29 @@ def examine(step: Step, F: Callable[[Vector], Vector], M: Any, q: Vector, before
 def finds_root_ahead(
     run: Run, start: Vector, step: Step, step_from: Callable[[Vector], Step]
 ) -> bool:
-    """Step on, and tell e⁻ˣ − 0.01, where the steps settle firmly, from e⁻ˣ, where F fades."""
-    first = step.length
+    """Step on, and tell e⁻ˣ − 0.01, where the steps close in, from e⁻ˣ, where F fades.
+
+    Steps that grow on the way, or have multipliers, may close in though they hide a tail. Those
+    must settle at a firm solution. Each step is proposed in turn, so the run takes the last.
+    """
+    if run.fades:  # we know of a tail
+        return False
+    first, in_doubt, force = step.length, bool(run.primal), run.tol / run.residual_step
     for _ in range(_MOST_AHEAD):
-        if step.levels_off and not run.residual_step * abs(step.F_along) > run.tol:
+        if step.levels_off and not abs(step.F_along) > force:
             return False
         try:
-            step = step_from(step.x)
+            last, step = step, step_from(step.x)
         except OUT_OF_DOMAIN:  # the run can do without this point
             return False
+        if step.levels_off:
+            continue
+        in_doubt |= not step.length < last.length
+        if not in_doubt and step.length < _CLOSING * last.length:
+            return True
         settled = min(_SHORT * first, _SETTLED * (1 + np.linalg.norm(step.x)))
-        if not step.levels_off and not step.length > settled:
-            return step.is_firm(start) and not _must_wait(run, step.x)
+        if not step.length > settled:
+            return step.is_firm(force, start) and not _must_wait(run, step.x)
     return False
 
 

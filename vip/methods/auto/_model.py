@@ -70,7 +70,7 @@ class _Model:
             before = search.start.copy()  # so that a near solution is preferred
         step_from = partial(self._step, run, search, kind)
         step = step_from(before)
-        if step.levels_off and (run.fades or not finds_root_ahead(run, before, step, step_from)):
+        if step.levels_off and not finds_root_ahead(run, before, step, step_from):
             search.u_next[:] = np.nan
 
     def _step(self, run: Run, search: Search, kind: str, before: Vector) -> Step:
@@ -92,8 +92,7 @@ class _Model:
             reach = STRIDE * (np.sqrt(n) + np.linalg.norm(before)) / np.linalg.norm(x - before)
             if reach < 1 and not affine:  # the model says little about points that far away
                 search.u_next[:] = x = before + reach * (x - before)
-            is_firm = partial(problem.is_firm, found, run.tol / run.residual_step)
-            step = Step(x, np.linalg.norm(x - before), is_firm)
+            step = Step(x, np.linalg.norm(x - before), partial(problem.is_firm, found))
             if search.downhill_only and kind != "polish":
                 return examine(step, partial(_value_at_projection, run), M, q, before)
             return step
