@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from vip._engine.linear.problem import BoxProblem
+from vip._engine.linear.problem import BoxProblem, is_slight
 
 FORCE = 1e-6
 
@@ -40,16 +40,24 @@ def test_a_line_of_solutions_is_firm_unless_the_way_runs_along_it(is_firm, M, al
     assert not is_firm(M, [1, 2], way=along)
 
 
+@pytest.mark.parametrize("way", [0.1, 1e3])
 @pytest.mark.parametrize(("gap", "firm"), [(2.2e-5, True), (1.8e-5, False)])
-def test_a_direction_is_flat_if_the_spring_undoes_a_ten_thousandth(is_firm, gap, firm):
+def test_a_direction_is_flat_if_the_spring_undoes_a_ten_thousandth(is_firm, gap, firm, way):
     """M has the eigenvalue gap along the way, and the spring is 1e-9 of a row's sum of 2."""
-    assert is_firm([[1, 1 - gap], [1 - gap, 1]], [0, 0], way=[1, -1]) == firm
+    assert is_firm([[1, 1 - gap], [1 - gap, 1]], [0, 0], way=[way, -way]) == firm
 
 
 @pytest.mark.parametrize("x", [0, 99])
+@pytest.mark.parametrize(("share", "slight"), [(0.9e-7, True), (1.1e-7, False), (-1.1e-7, False)])
+def test_an_entry_that_has_stayed_put_may_move_by_a_ten_millionth(share, slight, x):
+    move = np.array([0, share * (1 + x)])
+    assert is_slight(move, 0.1, np.array([1e6, x]), np.array([0, x])) == slight
+
+
+@pytest.mark.parametrize("way", [0.1, 1e3])
 @pytest.mark.parametrize(("share", "firm"), [(0.9e-4, True), (1.1e-4, False)])
-def test_a_tiny_residual_does_not_excuse_a_long_newton_step(is_firm, share, firm, x):
-    assert is_firm([[-1e-20]], [x], value=1e-20 * share * (1 + x)) == firm
+def test_a_tiny_residual_does_not_excuse_a_long_newton_step(is_firm, share, firm, way):
+    assert is_firm([[-1e-20]], [3], value=1e-20 * share * way, way=way) == firm
 
 
 @pytest.mark.parametrize(("push", "firm"), [(1.1, True), (0.9, False), (-1e3, False)])

@@ -30,15 +30,15 @@ def new_run(fallen_back=0, **changes):
     return SimpleNamespace(counts={FALLBACK: fallen_back}, **usual | changes)
 
 
-def finds_root(steps, x=(0,), firm=True, **run):
+def finds_root(steps, price=(), firm=True, **run):
     """Give each step as its length, and the F left along it, or None if F does not level off."""
-    script = (
-        Step(np.array(x), length)
-        if np.isnan(length)
-        else Step(np.array(x), length, lambda *_: firm, left is not None, left)
-        for length, left in steps
-    )
-    return finds_root_ahead(new_run(**run), None, next(script), lambda _: next(script))
+    script, x = [], 0.0
+    for length, left in steps:
+        x += np.nan_to_num(length)
+        judged = () if np.isnan(length) else (lambda *_: firm, left is not None, left)
+        script.append(Step(np.r_[x, price], length, *judged))
+    rest, start = iter(script[1:]), np.r_[0.0, price]
+    return finds_root_ahead(new_run(**run), start, script[0], lambda _: next(rest))
 
 
 @pytest.mark.parametrize(("power", "levels_off"), [(1.9, False), (2.1, True)])
@@ -72,16 +72,15 @@ def test_steps_that_grow_or_have_multipliers_need_a_firm_solution(growth, primal
     assert found == (firm or not in_doubt)
 
 
+@pytest.mark.parametrize("way", [0.01, 100])
 @pytest.mark.parametrize(("share", "found"), [(0.9e-3, True), (1.1e-3, False)])
-def test_the_last_step_is_a_thousandth_of_the_first(share, found):
-    assert finds_root([(0.01, 0.1), (0.01 * share, None), (np.nan, None)], primal=1) == found
+def test_the_last_step_is_a_thousandth_of_the_way(share, found, way):
+    assert finds_root([(way, 0.1), (way * share, None), (np.nan, None)], primal=1) == found
 
 
-@pytest.mark.parametrize("x", [0, 99])
-@pytest.mark.parametrize(("share", "found"), [(0.9e-4, True), (1.1e-4, False)])
-def test_the_last_step_is_a_ten_thousandth_of_x(share, found, x):
-    steps = [(100, 0.1), (share * (1 + x), None), (np.nan, None)]
-    assert finds_root(steps, x=[x], primal=1) == found
+def test_steps_that_shrink_slowly_may_still_close_in():
+    steps = [(1, 0.1), *((0.3**k, None) for k in range(1, 9)), (0, None)]
+    assert finds_root(steps, firm=False)
 
 
 @pytest.mark.parametrize("fades", [0, 1])
@@ -115,7 +114,7 @@ def test_at_most_forty_level_steps_are_followed(level, found):
 @pytest.mark.parametrize(("price", "fallen_back", "found"), [(0, 0, 1), (2, 0, 0), (2, 1, 1)])
 def test_a_solution_on_a_constraint_waits_for_the_fallback(price, fallen_back, found):
     steps = [(1, 0.1), (0, None)]
-    assert finds_root(steps, x=[5, price], primal=1, fallen_back=fallen_back) == found
+    assert finds_root(steps, price=[price], primal=1, fallen_back=fallen_back) == found
 
 
 TYPED = {
@@ -203,7 +202,20 @@ def test_steps_that_crawl_down_a_tail_do_not_pass_for_a_root():
     assert result.success and result.x == pytest.approx(0, abs=1e-3)
 
 
-def test_a_row_that_lies_in_a_tail_does_not_pass_for_a_solution():
+@pytest.mark.parametrize("width", [3e-4, 1e-4])
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_narrow_tail_does_not_hide_beside_a_wide_entry(width):
+    def F(x):
+        t = x[1] / width
+        return np.array([np.exp(-x[0]) - 0.3, t * np.exp(-t * t)])
+
+    rows = LinearConstraint(np.eye(2), ub=[10, 10 * width])
+    result = vip.solve(F, vip.Box(), [-2, -0.6 * width], jac=exact_jacobian(F), constraints=rows)
+    assert result.success and abs(result.x[1]) < 0.01 * width
+
+
+@pytest.mark.parametrize("start", [[0.006, 0.005], [-0.006, 0.005], [0.006, -0.005]])
+def test_a_row_that_lies_in_a_tail_does_not_pass_for_a_solution(start):
     mix = np.array([[0.92, 0.22], [-0.17, 1.27]])
 
     def F(x):
@@ -212,7 +224,7 @@ def test_a_row_that_lies_in_a_tail_does_not_pass_for_a_solution():
             return mix @ [s / (1 + s**2) ** 2, t * np.exp(-(t**2))]
 
     rows = LinearConstraint(np.eye(2), ub=0.08)
-    result = vip.solve(F, vip.Box(), [-0.006, -0.005], jac=exact_jacobian(F), constraints=rows)
+    result = vip.solve(F, vip.Box(), start, jac=exact_jacobian(F), constraints=rows)
     assert result.success and result.x == pytest.approx(0, abs=1e-6)
 
 

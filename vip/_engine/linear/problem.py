@@ -15,12 +15,18 @@ from vip._native import Vector
 _SCALING_PASSES = 6
 _FAR = 1e7  # a bound this many times the problem's size stands for no bound
 _FEW_DIGITS = 1e-6  # of the problem's size. No rounding excuses a greater residual
-_SPRING, _FIRM = 1e-9, 1e-4  # a share of the slope of F, and the share of x that it may move
+_SPRING, _FIRM = 1e-9, 1e-4  # a share of the slope of F, and the share of the way that it may undo
+_STILL = 1e-7  # a move of this share of an entry counts as none
 
 
 def move_in_box(x: Vector, push: Vector, lower: Vector, upper: Vector) -> Vector:
     """Return x − P(x − push), in a form that does not lose a small push beside a large x."""
     return np.minimum(np.maximum(push, x - upper), x - lower)
+
+
+def is_slight(move: Vector, share: float, start: Vector, x: Vector) -> bool:
+    """Compare a move with the way from the start to x, by entries, since their units may differ."""
+    return bool((np.abs(move) <= share * np.abs(x - start) + _STILL * (1 + np.abs(x))).all())
 
 
 @dataclass(frozen=True)
@@ -70,8 +76,8 @@ class BoxProblem:
         value[:n] += spring[:n] * (x[:n] - start[:n])
         move = np.abs(self.factors(np.where(held, HELD, spring))(~held * value)) + misses
         priced = ~held[n:] & (self.lower[n:] == 0)
-        stays = move <= _FIRM * (1 + np.abs(x))
-        return bool(stays.all() and (x[n:] - move[n:] > force)[priced].all())
+        stays = is_slight(move[:n], _FIRM, start[:n], x[:n])
+        return stays and bool((x[n:] - move[n:] > force)[priced].all())
 
     @cached_property
     def size(self) -> float:

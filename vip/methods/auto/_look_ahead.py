@@ -13,7 +13,7 @@ from vip.methods.auto._search import FALLBACK
 _LEVEL = 0.75  # over a Newton step e⁻ˣ falls by 0.63 of what its model says, and x⁻ᵖ by less
 _MOST_AHEAD = 40  # steps on an F that levels off, each of which divides it by about e
 _CLOSING = 0.25  # a step that is this share of the last one is closing in on a root
-_SHORT, _SETTLED = 1e-3, 1e-4  # a step that ends at a root is this share of the first, and of x
+_SETTLED = 1e-3  # a step that ends at a root is this share of the whole way
 
 
 class Step(NamedTuple):
@@ -46,9 +46,11 @@ def finds_root_ahead(
     Steps that grow on the way, or have multipliers, may close in though they hide a tail. Those
     must settle at a firm solution. Each step is proposed in turn, so the run takes the last.
     """
+    from vip._engine.linear.problem import is_slight
+
     if run.fades:  # we know of a tail
         return False
-    first, in_doubt, force = step.length, bool(run.primal), run.tol / run.residual_step
+    in_doubt, force = bool(run.primal), run.tol / run.residual_step
     for _ in range(_MOST_AHEAD):
         if step.levels_off and not abs(step.F_along) > force:
             return False
@@ -61,9 +63,10 @@ def finds_root_ahead(
         in_doubt |= not step.length < last.length
         if not in_doubt and step.length < _CLOSING * last.length:
             return True
-        settled = min(_SHORT * first, _SETTLED * (1 + np.linalg.norm(step.x)))
-        if not step.length > settled:
-            return step.is_firm(force, start) and not _must_wait(run, step.x)
+        if is_slight(step.x - last.x, _SETTLED, start, step.x):  # as is a step that was not found
+            firm = step.is_firm(force, start)
+            if firm or in_doubt:
+                return firm and not _must_wait(run, step.x)
     return False
 
 
