@@ -16,7 +16,7 @@ _SCALING_PASSES = 6
 _FAR = 1e7  # a bound this many times the problem's size stands for no bound
 _FEW_DIGITS = 1e-6  # of the problem's size. No rounding excuses a greater residual
 _SPRING, _FIRM = 1e-9, 1e-4  # a share of the slope of F, and the share of the way that it may undo
-_STILL = 1e-7  # a move of this share of an entry counts as none
+_STILL = 1e-7  # a move of this share of 1 + |x| counts as none, so a narrower tail goes unseen
 
 
 def move_in_box(x: Vector, push: Vector, lower: Vector, upper: Vector) -> Vector:

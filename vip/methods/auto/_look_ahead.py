@@ -44,7 +44,8 @@ def finds_root_ahead(
     """Step on, and tell e⁻ˣ − 0.01, where the steps close in, from e⁻ˣ, where F fades.
 
     Steps that grow on the way, or have multipliers, may close in though they hide a tail. Those
-    must settle at a firm solution. Each step is proposed in turn, so the run takes the last.
+    must settle at a firm solution, which is also enough for steps that shrink too slowly to close
+    in. Each step is proposed in turn, so the run takes the last.
     """
     from vip._engine.linear.problem import is_slight
 
