@@ -1,5 +1,6 @@
 """When a model step follows an F that falls: each threshold, from both sides."""
 
+from collections import Counter
 from types import SimpleNamespace
 
 import numpy as np
@@ -228,14 +229,81 @@ def test_a_row_that_lies_in_a_tail_does_not_pass_for_a_solution(start):
     assert result.success and result.x == pytest.approx(0, abs=1e-6)
 
 
-@pytest.mark.parametrize("error", [ValueError, OverflowError, IndexError])
-def test_a_point_ahead_may_be_outside_the_domain_of_F(error):
-    def step_from(x):
-        raise error
+def solve_falling(monkeypatch, ahead, on_call=lambda name, x: None):
+    """Solve a problem that needs the look-ahead, with ``ahead`` in its place."""
 
-    assert not finds_root_ahead(new_run(), None, Step(np.zeros(1), 1.0), step_from)
+    def F(x):
+        on_call("F", x)
+        with np.errstate(all="ignore"):
+            return np.exp(-x) - 0.01
+
+    def jac(x):
+        on_call("jac", x)
+        with np.errstate(all="ignore"):
+            return np.diag(-np.exp(-x))
+
+    monkeypatch.setattr("vip.methods.auto._model.finds_root_ahead", ahead)
+    return vip.solve(F, x0=[0], jac=jac, max_iter=200, **TYPED["function"]())
 
 
-def test_any_other_error_ahead_is_for_the_caller():
-    with pytest.raises(TypeError):
-        finds_root_ahead(new_run(), None, Step(np.zeros(1), 1.0), lambda x: len(0))
+def look_ahead_with_error(monkeypatch, culprit, error):
+    """Return the verdicts of a run in which F or jac raises the error at each point ahead."""
+    verdicts = []
+
+    def ahead(*arguments):
+        verdicts.append(None)
+        verdicts[-1] = finds_root_ahead(*arguments)
+        return verdicts[-1]
+
+    def on_call(name, x):
+        if name == culprit and verdicts and verdicts[-1] is None:
+            raise error
+
+    solve_falling(monkeypatch, ahead, on_call)
+    return verdicts
+
+
+@pytest.mark.parametrize("culprit", ["F", "jac"])
+@pytest.mark.parametrize("error", [ValueError, ZeroDivisionError, IndexError])
+def test_a_point_ahead_may_be_outside_the_domain(monkeypatch, culprit, error):
+    assert any(look_ahead_with_error(monkeypatch, "neither", error))
+    assert set(look_ahead_with_error(monkeypatch, culprit, error)) == {False}
+
+
+def test_any_other_error_ahead_is_for_the_caller(monkeypatch):
+    with pytest.raises(TypeError, match="^a slip$"):
+        look_ahead_with_error(monkeypatch, "F", TypeError("a slip"))
+
+
+def test_an_error_of_our_own_ahead_is_not_taken_for_one_of_F(monkeypatch):
+    def ahead(*arguments):
+        monkeypatch.setattr("vip._engine.linear.outright.by_own_means", lambda *_: int("ours"))
+        finds_root_ahead(*arguments)
+        pytest.fail("the error was swallowed")
+
+    with pytest.raises(ValueError, match="ours"):
+        solve_falling(monkeypatch, ahead)
+
+
+def test_the_way_begins_where_the_first_model_was_made(monkeypatch):
+    modelled, ways = [], []
+
+    def ahead(run, start, step, step_from):
+        ways.append((modelled[-1], start[0], step.x[0]))
+        return False
+
+    solve_falling(monkeypatch, ahead, lambda name, x: name == "jac" and modelled.append(x[0]))
+    assert ways and all(centre == start != end for centre, start, end in ways)
+
+
+def test_a_step_ahead_takes_one_value_of_F(monkeypatch):
+    calls, ways = Counter(), []
+
+    def ahead(*arguments):
+        calls.clear()
+        found = finds_root_ahead(*arguments)
+        ways.append((calls["F"], calls["jac"]))
+        return found
+
+    solve_falling(monkeypatch, ahead, lambda name, x: calls.update([name]))
+    assert ways and all(0 < values <= steps for values, steps in ways)

@@ -63,6 +63,7 @@ class BoxProblem:
         of_rows = rounding * max(terms[n:].max(initial=0), length, 1e-7 * self.size)
         return bool(misses[:n].max() <= of_x and misses[n:].max(initial=0) <= of_rows)
 
+    @np.errstate(all="ignore")
     def is_firm(self, x: Vector, force: float, start: Vector) -> bool:
         """Tell whether x is a solution that a weak spring to the start would hardly move.
 

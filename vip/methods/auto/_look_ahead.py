@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vip._engine.run import Run
-from vip._native import OUT_OF_DOMAIN, Vector
+from vip._native import Vector
 from vip.methods.auto._search import FALLBACK
 
 _LEVEL = 0.75  # over a Newton step e⁻ˣ falls by 0.63 of what its model says, and x⁻ᵖ by less
@@ -34,6 +34,8 @@ def examine(step: Step, F: Callable[[Vector], Vector], M: Any, q: Vector, before
     if not move @ change < -1e-6 * np.abs(move) @ np.abs(change):
         return step
     value = F(step.x)
+    if np.isnan(value).any():
+        return Step(before, math.nan)
     levels_off = move @ (value - M @ before - q) > _LEVEL * (move @ change)
     return step._replace(levels_off=levels_off, F_along=float(move @ value / step.length))
 
@@ -55,19 +57,17 @@ def finds_root_ahead(
     for _ in range(_MOST_AHEAD):
         if step.levels_off and not abs(step.F_along) > force:
             return False
-        try:
-            last, step = step, step_from(step.x)
-        except OUT_OF_DOMAIN:  # the run can do without this point
-            return False
+        last, step = step, step_from(step.x)
         if step.levels_off:
             continue
         in_doubt |= not step.length < last.length
         if not in_doubt and step.length < _CLOSING * last.length:
             return True
         if is_slight(step.x - last.x, _SETTLED, start, step.x):  # as is a step that was not found
-            firm = step.is_firm(force, start)
-            if firm or in_doubt:
-                return firm and not _must_wait(run, step.x)
+            if _must_wait(run, step.x):
+                return False
+            if (firm := step.is_firm(force, start)) or in_doubt:
+                return firm
     return False
 
 

@@ -12,15 +12,15 @@ import numpy as np
 
 from vip._affine import Affine
 from vip._engine.functions import Jacobian
-from vip._engine.run import Run, evaluate, project
+from vip._engine.run import Run
 from vip._engine.stopping import DIVERGED
 from vip._engine.vectors import fill
-from vip._native import Matrix, Vector, call_python, entry, helper
+from vip._native import OUT_OF_DOMAIN, Vector, call_python, helper
 from vip.methods.auto._look_ahead import Step, examine, finds_root_ahead
+from vip.methods.auto._sampler import Sampler
 from vip.methods.auto._search import KINDS, STRIDE, Search, begin, move, searching, visit
 from vip.sets import FeasibleSet
 
-_NUDGE = 1e-4  # long enough that an affine F, even in single precision, gives its matrix well
 FAR = 1000.0  # a point this many times the size of the start
 _NO_OPTIMUM = "This linear program has no solution: HiGHS finds it unbounded or infeasible."
 _MOST_SEARCHES = 2  # models that may get an exhaustive search
@@ -68,15 +68,17 @@ class _Model:
         far = np.linalg.norm(before) > FAR * run.start_size
         if not steps and (search.absurd or (far and kind != "polish" and not self.jac)):
             before = search.start.copy()  # so that a near solution is preferred
-        step_from = partial(self._step, run, search, kind)
+        sampler = Sampler(run, self.jac)
+        step_from = partial(self._step, run, search, kind, sampler)
         step = step_from(before)
+        sampler.excused = OUT_OF_DOMAIN  # the run can do without the points ahead
         if step.levels_off and not finds_root_ahead(run, before, step, step_from):
             search.u_next[:] = np.nan
 
-    def _step(self, run: Run, search: Search, kind: str, before: Vector) -> Step:
+    def _step(self, run: Run, search: Search, kind: str, sampler: Sampler, before: Vector) -> Step:
         """Propose the solution of the model at this point."""
         n, affine = before.size, type(self.F) is Affine
-        M, q = (self.F.M, self.F.q) if affine else self._linearise(run, before)
+        M, q = (self.F.M, self.F.q) if affine else sampler.linearise(before)
         search.u_next[:] = np.nan
         if not affine and not np.isfinite(q).all():
             return Step(before, math.nan)
@@ -94,7 +96,7 @@ class _Model:
                 search.u_next[:] = x = before + reach * (x - before)
             step = Step(x, np.linalg.norm(x - before), partial(problem.is_firm, found))
             if search.downhill_only and kind != "polish":
-                return examine(step, partial(_value_at_projection, run), M, q, before)
+                return examine(step, sampler.value, M, q, before)
             return step
 
     def _solve(self, run: Run, given: Any, x: Vector, kind: str) -> Vector | None:
@@ -114,38 +116,3 @@ class _Model:
             if unsolved and library.has_no_optimum(problem):
                 run.status, found, self.cause = DIVERGED, None, _NO_OPTIMUM
         return None if found is None else unit * found
-
-    def _linearise(self, run: Run, x: Vector) -> tuple[Any, Vector]:
-        point, value = np.empty_like(x), np.empty_like(x)
-
-        def sample(at: Vector) -> Matrix:
-            point[:] = at
-            _project_and_evaluate(run, point, value)
-            return np.array([point, value])
-
-        centre = sample(x)
-        if self.jac:
-            J = self.jac(x)
-        else:  # F may be evaluated only in C, so fit J to whatever moves the projection allows
-            nudges = np.diag(_NUDGE * (1 + np.abs(x)))
-            samples = np.stack([sample(x + h) for h in (*nudges, *-nudges)], 1)
-            with np.errstate(all="ignore"):
-                moves, changes = samples - centre[:, None]
-            if not np.isfinite(changes).all():
-                return None, np.full_like(x, np.nan)
-            J = np.linalg.lstsq(moves, changes, rcond=1e-9)[0].T
-            J[np.abs(J) < 1e-9 * np.abs(J).max()] = 0.0
-        with np.errstate(all="ignore"):
-            return J, centre[1] - J @ x  # which is not finite if J is not
-
-
-def _value_at_projection(run: Run, x: Vector) -> Vector:
-    value = np.empty_like(x)
-    _project_and_evaluate(run, x.copy(), value)
-    return value
-
-
-@entry
-def _project_and_evaluate(run: Run, x: Vector, Fx: Vector) -> None:
-    project(run, x)
-    evaluate(run, Fx, x)
