@@ -10,6 +10,8 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, brentq
 
 import vip
 from tests.catalogue import every_set, mild_problem, seeded_set
+from vip._constraints.lifting import Lifted
+from vip._constraints.reading import listed
 
 
 def planted(seed, C, project):
@@ -169,3 +171,34 @@ def test_the_step_of_the_differences_can_be_set():
     result = vip.solve(lambda x: [-2, -1], vip.Box(), [1e-6, 1e-6], constraints=rounded, tol=1e-9)
     direction = np.cbrt([2, 1])  # the gradient 4x³ is along (2, 1)
     assert_allclose(result.x, 1e-5 * direction / np.linalg.norm(direction, 4), rtol=1e-6)
+
+
+@pytest.mark.parametrize(("low", "high", "outside"), [(-1, np.inf, True), (-np.inf, 1, False)])
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_run_that_leaves_the_constraints_behind_says_what_to_try(low, high, outside):
+    def F(x):  # far to the left it is stronger than any price
+        return np.exp(x**2)
+
+    limit = NonlinearConstraint(sum, low, high)
+    result = vip.solve(F, vip.Box(), [0], constraints=limit, method="extragradient")
+    assert result.status in ("not_finite", "diverged") and result.x[0] < -2
+    assert ("the same set as C" in result.message) == outside
+    assert vip.solve(F, vip.Box(low, high), [0], method="extragradient").success == outside
+
+
+def test_a_start_where_F_is_not_finite_has_not_been_driven_anywhere():
+    limit = NonlinearConstraint(sum, 1, np.inf)
+    result = vip.solve(lambda x: x * np.nan, vip.Box(), [0], constraints=limit)
+    assert result.status == "not_finite" and "the same set as C" not in result.message
+
+
+@pytest.mark.parametrize("step", [1, 0.01])
+@pytest.mark.parametrize(
+    ("low", "x", "broken"),
+    [(-np.inf, 1.1e-6, True), (-np.inf, 0.9e-6, False), (-np.inf, -1, False), (0, -1.1e-6, True)],
+)
+def test_a_row_is_broken_if_it_is_missed_by_more_than_tol(low, x, broken, step):
+    row = listed(NonlinearConstraint(sum, low, 0))
+    lifted = Lifted(row, vip.Box(), np.zeros(1), step, None)
+    value = lifted.operator(np.negative, None)[0](np.array([x, 0.0]))
+    assert lifted.is_broken(value, 1e-6) == broken

@@ -136,7 +136,13 @@ class Lifted:
         return np.asarray(self._sides.levels - self._sides.signs @ values)
 
     def misses(self, x: Vector) -> Vector:
-        slack = self.slack(x)
+        return self._misses(self.slack(x))
+
+    def is_broken(self, value: Vector, tol: float) -> bool:
+        """Tell from a value of the operator whether some row is missed by more than tol."""
+        return bool((self._misses(self.step * value[self.n :]) > tol).any())
+
+    def _misses(self, slack: Vector) -> Vector:
         return np.where(self._sides.least < 0, np.abs(slack), np.maximum(-slack, 0))
 
     def gradients(self, x: Vector) -> Any:

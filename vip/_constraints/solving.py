@@ -30,6 +30,10 @@ _WITH_CONSTRAINTS = {
         "differentiable, or can only just be met."
     ),
 }
+_OUTSIDE = (
+    "x breaks the constraints. If F is not monotone, it can drive x away from them even though "
+    "there is a solution. Then try giving the same set as C."
+)
 _WARM = 1e-2  # the residual of a warm start, relative to its size
 _SUSPICIOUS = 100  # iterations after which we ask whether the constraints can be met at all
 
@@ -134,6 +138,8 @@ def _with_multipliers(
         )
     elif own and not result.cause and result.status in _WITH_CONSTRAINTS:
         result.notes += (_WITH_CONSTRAINTS[result.status],)
+        if result.nit and lifted.is_broken(value, options.tol):
+            result.notes += (_OUTSIDE,)
     return result
 
 
