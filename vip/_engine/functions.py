@@ -49,6 +49,7 @@ def checked_matrix(name: str, value: Any, shape: tuple[int, int]) -> Any:
 
         J = csr_array(value.reshape(1, -1) if value.ndim == 1 else value, copy=True)
         J.data = as_real(f"the value of {name}", J.data)
+        J.sum_duplicates()
     else:
         agreed(labels_of(name, value), labels_of(name, value, 1), strictly=False)
         J = np.atleast_2d(as_real(f"the value of {name}", value))

@@ -12,6 +12,11 @@ from vip._native import Vector
 CONTRADICTION, LEAST_GAP = 1e-12, 1e-15
 
 
+def with_values(A: Any, values: Vector) -> Any:
+    """Return a CSR matrix with the pattern of A. SciPy sorts in place, so they share nothing."""
+    return type(A)((values, A.indices, A.indptr), A.shape, copy=True)
+
+
 def unit_rows(A: Any) -> tuple[Any, Vector]:
     """Return a dense or CSR matrix with rows of length 1, and the lengths. A zero row has 1."""
     counts = np.diff(A.indptr) if is_sparse(A) else np.full(len(A), A.shape[1])
@@ -22,5 +27,5 @@ def unit_rows(A: Any) -> tuple[Any, Vector]:
     values = values / largest[rows]
     rest = np.sqrt(np.bincount(rows, values * values, counts.size).clip(1.0))
     values /= rest[rows]
-    scaled = type(A)((values, A.indices, A.indptr), A.shape) if is_sparse(A) else values
+    scaled = with_values(A, values) if is_sparse(A) else values
     return scaled.reshape(A.shape), largest * rest

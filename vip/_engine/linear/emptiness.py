@@ -8,7 +8,7 @@ from scipy import sparse
 from vip._engine.linear.library import by_highs, by_piqp
 from vip._engine.linear.rows import Rows
 from vip._engine.plan import MOST_SIMPLEX
-from vip._engine.scaling import CONTRADICTION, LEAST_GAP
+from vip._engine.scaling import CONTRADICTION, LEAST_GAP, with_values
 from vip._engine.waiting import patiently
 from vip._native import Vector
 
@@ -26,9 +26,7 @@ def proven_gap(rows: Rows) -> tuple[float, Vector | None]:
     largest = np.zeros(x.size)  # the units of the variables must not hide a contradiction
     np.maximum.at(largest, rows.A.indices, np.abs(rows.A.data))
     unit = np.exp2(-np.round(np.log2(np.where(largest > LEAST_GAP, largest, 1.0))))
-    A = sparse.csr_array(
-        (rows.A.data * unit[rows.A.indices], rows.A.indices, rows.A.indptr), rows.A.shape
-    )
+    A = with_values(rows.A, rows.A.data * unit[rows.A.indices])
     with np.errstate(over="ignore"):  # a huge bound may become infinite
         scaled = Rows(rows.lower / unit, rows.upper / unit, A, rows.low, rows.high)
         scaled, lengths = scaled.with_unit_rows()

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from vip._engine.linear.factors import HELD, Factors
+from vip._engine.scaling import with_values
 from vip._engine.vectors import EPSILON
 from vip._native import Vector
 
@@ -136,7 +137,7 @@ class BoxProblem:
                 break
             unit *= np.exp2(np.round(powers / -2))
             values = M.data * unit[rows] * unit[columns]
-        M = sparse.csr_array((values, columns, M.indptr), M.shape)
+        M = with_values(M, values)
         M = M if sparse.issparse(self.M) else M.toarray()
         return BoxProblem(M, unit * self.q, self.lower / unit, self.upper / unit, self.primal), unit
 
