@@ -182,14 +182,14 @@ def test_a_run_that_leaves_the_constraints_behind_says_what_to_try(low, high, ou
     limit = NonlinearConstraint(sum, low, high)
     result = vip.solve(F, vip.Box(), [0], constraints=limit, method="extragradient")
     assert result.status in ("not_finite", "diverged") and result.x[0] < -2
-    assert ("the same set as C" in result.message) == outside
+    assert ("try that set as C" in result.message) == outside
     assert vip.solve(F, vip.Box(low, high), [0], method="extragradient").success == outside
 
 
 def test_a_start_where_F_is_not_finite_has_not_been_driven_anywhere():
     limit = NonlinearConstraint(sum, 1, np.inf)
     result = vip.solve(lambda x: x * np.nan, vip.Box(), [0], constraints=limit)
-    assert result.status == "not_finite" and "the same set as C" not in result.message
+    assert result.status == "not_finite" and "try that set as C" not in result.message
 
 
 @pytest.mark.parametrize("step", [1, 0.01])

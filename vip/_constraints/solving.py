@@ -31,8 +31,9 @@ _WITH_CONSTRAINTS = {
     ),
 }
 _OUTSIDE = (
-    "x breaks the constraints. If F is not monotone, it can drive x away from them even though "
-    "there is a solution. Then try giving the same set as C."
+    "x breaks the constraints. F may be undefined out there, or may drive x away if it is not "
+    "monotone. If they describe a polyhedron, a ball or a set that you can project onto, try "
+    "that set as C, with no constraints."
 )
 _WARM = 1e-2  # the residual of a warm start, relative to its size
 _SUSPICIOUS = 100  # iterations after which we ask whether the constraints can be met at all
@@ -138,7 +139,7 @@ def _with_multipliers(
         )
     elif own and not result.cause and result.status in _WITH_CONSTRAINTS:
         result.notes += (_WITH_CONSTRAINTS[result.status],)
-        if result.nit and lifted.is_broken(value, options.tol):
+        if lifted.is_broken(value, options.tol):
             result.notes += (_OUTSIDE,)
     return result
 
