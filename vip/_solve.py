@@ -93,8 +93,8 @@ def solve(
         For a wrong argument. An exception in one of your own functions passes through unchanged.
         If F raises an ArithmeticError or a ValueError, it gains a note that gives the point. But
         after the start an OverflowError in F counts as an infinite value, which refuses a trial.
-        And ``"auto"`` may look for a tail of F, beyond the end of a long step and once tol is met.
-        There a point counts as outside the domain of F, jac or a constraint if that raises an
+        And ``"auto"`` may try Newton's steps ahead of the run, and look for a tail of F once tol is
+        met. There a point counts as outside the domain of your function if that raises an
         ArithmeticError, ValueError, LookupError, AssertionError or RuntimeWarning. Once tol is
         met, so does any error in compiled code.
 

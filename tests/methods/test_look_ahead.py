@@ -8,7 +8,10 @@ import pytest
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import vip
+from vip._engine.functions import Jacobian
 from vip.methods.auto._look_ahead import Step, examine, finds_root_ahead
+from vip.methods.auto._model import _Model
+from vip.methods.auto._sampler import Sampler
 from vip.methods.auto._search import FALLBACK
 
 
@@ -134,7 +137,7 @@ TYPED = {
 def test_a_falling_F_is_solved_however_its_bound_is_typed(way, level, start):
     result = vip.solve(lambda x: np.exp(-x) - level, x0=[start], **TYPED[way]())
     assert result.success and not result.notes
-    assert result.x[0] in (pytest.approx(-np.log(level), 1e-4), pytest.approx(20))
+    assert result.x[0] == pytest.approx(-np.log(level), 1e-4)  # and not 20, which solves it too
 
 
 @pytest.mark.parametrize("start", [[-0.5, 1.9, 1.1, 0.2], [2.6, -0.1], [0.2, 0.7]])
@@ -250,9 +253,9 @@ def look_ahead_with_error(monkeypatch, culprit, error):
     """Return the verdicts of a run in which F or jac raises the error at each point ahead."""
     verdicts = []
 
-    def ahead(*arguments):
+    def ahead(*arguments, **options):
         verdicts.append(None)
-        verdicts[-1] = finds_root_ahead(*arguments)
+        verdicts[-1] = finds_root_ahead(*arguments, **options)
         return verdicts[-1]
 
     def on_call(name, x):
@@ -276,9 +279,9 @@ def test_any_other_error_ahead_is_for_the_caller(monkeypatch):
 
 
 def test_an_error_of_our_own_ahead_is_not_taken_for_one_of_F(monkeypatch):
-    def ahead(*arguments):
-        monkeypatch.setattr("vip._engine.linear.outright.by_own_means", lambda *_: int("ours"))
-        finds_root_ahead(*arguments)
+    def ahead(*arguments, **options):
+        monkeypatch.setattr("vip._engine.linear.outright.by_near_guesses", lambda *_: int("ours"))
+        finds_root_ahead(*arguments, **options)
         pytest.fail("the error was swallowed")
 
     with pytest.raises(ValueError, match="ours"):
@@ -288,7 +291,7 @@ def test_an_error_of_our_own_ahead_is_not_taken_for_one_of_F(monkeypatch):
 def test_the_way_begins_where_the_first_model_was_made(monkeypatch):
     modelled, ways = [], []
 
-    def ahead(run, start, step, step_from):
+    def ahead(run, start, step, step_from, **_):
         ways.append((modelled[-1], start[0], step.x[0]))
         return False
 
@@ -299,11 +302,64 @@ def test_the_way_begins_where_the_first_model_was_made(monkeypatch):
 def test_a_step_ahead_takes_one_value_of_F(monkeypatch):
     calls, ways = Counter(), []
 
-    def ahead(*arguments):
+    def ahead(*arguments, **options):
         calls.clear()
-        found = finds_root_ahead(*arguments)
+        found = finds_root_ahead(*arguments, **options)
         ways.append((calls["F"], calls["jac"]))
         return found
 
     solve_falling(monkeypatch, ahead, lambda name, x: calls.update([name]))
     assert ways and all(0 < values <= steps for values, steps in ways)
+
+
+@pytest.mark.parametrize("culprit", ["F", "jac"])
+def test_an_error_in_the_first_model_is_for_the_caller(monkeypatch, culprit):
+    begun, propose = [], _Model.propose
+    monkeypatch.setattr(_Model, "propose", lambda *given: begun.append(1) or propose(*given))
+
+    def on_call(name, x):
+        if begun and name == culprit:
+            raise ValueError("at the base")
+
+    with pytest.raises(ValueError, match="at the base"):
+        solve_falling(monkeypatch, lambda *_, **__: pytest.fail("it was excused"), on_call)
+
+
+def test_a_step_that_ends_outside_the_domain_is_no_step():
+    assert np.isnan(newton_step(lambda x: x * np.nan, -1.0).length)
+    assert not finds_root([(np.nan, None)])
+
+
+@pytest.mark.parametrize("firm", [False, True])
+def test_steps_that_are_in_doubt_from_the_start_need_a_firm_solution(firm):
+    x = np.ones(1)
+    last = Step(x, 0.0, lambda *_: firm)
+    assert finds_root_ahead(new_run(), 0 * x, Step(x, 1.0), lambda _: last, in_doubt=True) == firm
+
+
+def test_a_model_outlasts_the_array_that_jac_gave():
+    shared = np.empty((1, 1))
+
+    def jac(x):
+        shared[:] = 2 * x
+        return shared
+
+    sampler = Sampler(None, Jacobian(jac))
+    sampler._sample = lambda x: np.array([x, x * x])
+    (M, q), _ = sampler.linearise(np.array([3.0])), sampler.linearise(np.array([5.0]))
+    assert (M.item(), q.item()) == (6, -9)
+
+
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("where", ["C", "constraints"])
+def test_a_row_with_room_does_not_lead_away_from_a_near_root(seed, where):
+    rng = np.random.default_rng(seed)
+    A, root = np.eye(2) + 0.1 * rng.normal(size=(2, 2)), rng.uniform(1, 3, 2)
+
+    @np.errstate(all="ignore")
+    def F(x):
+        return np.exp(-A @ x) - np.exp(-A @ root)
+
+    typed = {"C": vip.Box(), where: LinearConstraint([rng.uniform(0.2, 1, 2)], ub=30)}
+    result = vip.solve(F, x0=[0, 0], max_iter=300, **typed)
+    assert result.success and result.x == pytest.approx(root, 1e-3)

@@ -24,13 +24,19 @@ def by_library(problem: BoxProblem, start: Vector) -> Vector | None:
 
 def by_own_means(problem: BoxProblem, start: Vector, exhaustive: bool) -> Vector:
     """Return the first solution that is not huge, or else the best point that was found."""
-    found, reach = [start], _HUGE * (np.abs(start).max() + problem.size)
+    found = [start]
     for solver in _solvers(start.size, exhaustive):
         if (x := problem.relaxing(solver, start)) is not None and np.isfinite(x).all():
-            if solves(problem, x) and np.abs(x).max() <= reach:
+            if _is_fit(problem, x, start):
                 return _preferred(problem, x, start)
             found.append(x)
     return min(found, key=lambda x: (not problem.is_exact(x), problem.residual(x)))
+
+
+def by_near_guesses(problem: BoxProblem, start: Vector) -> Vector | None:
+    """Return a solution at which about the same bounds and rows hold as at the start, if any."""
+    x = finish(problem, start, guesses=4)
+    return x if _is_fit(problem, x, start) else None
 
 
 def refined(problem: BoxProblem, start: Vector, n: int) -> Vector | None:
@@ -45,6 +51,11 @@ def refined(problem: BoxProblem, start: Vector, n: int) -> Vector | None:
 
 def solves(problem: BoxProblem, x: Vector) -> bool:
     return bool(problem.misses(x).max() <= _SOLVED * problem.size)
+
+
+def _is_fit(problem: BoxProblem, x: Vector, start: Vector) -> bool:
+    """Tell whether x is a solution, and not a huge one."""
+    return solves(problem, x) and np.abs(x).max() <= _HUGE * (np.abs(start).max() + problem.size)
 
 
 def _solvers(size: int, exhaustive: bool) -> Iterator[Solver]:

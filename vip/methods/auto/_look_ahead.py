@@ -1,4 +1,4 @@
-"""Where F falls and levels off, a model step may lead into a tail. So first see where it leads."""
+"""A model step may lead into a tail of F, or to no solution. So first see where it leads."""
 
 import math
 from collections.abc import Callable
@@ -41,19 +41,19 @@ def examine(step: Step, F: Callable[[Vector], Vector], M: Any, q: Vector, before
 
 
 def finds_root_ahead(
-    run: Run, start: Vector, step: Step, step_from: Callable[[Vector], Step]
+    run: Run, start: Vector, step: Step, step_from: Callable[[Vector], Step], in_doubt: bool = False
 ) -> bool:
     """Step on, and tell e⁻ˣ − 0.01, where the steps close in, from e⁻ˣ, where F fades.
 
-    Steps that grow on the way, or have multipliers, may close in though they hide a tail. Those
-    must settle at a firm solution, which is also enough for steps that shrink too slowly to close
-    in. Each step is proposed in turn, so the run takes the last.
+    Steps that grow on the way, or have multipliers, may close in though they hide a tail. Those,
+    and any ``in_doubt`` from the start, must settle at a firm solution. That is also enough for
+    steps that shrink too slowly to close in. Each is proposed in turn, so the run takes the last.
     """
     from vip._engine.linear.problem import is_slight
 
-    if run.fades:  # we know of a tail
+    if run.fades or math.isnan(step.length):  # we know of a tail, or have no step
         return False
-    in_doubt, force = bool(run.primal), run.tol / run.residual_step
+    in_doubt, force = in_doubt or bool(run.primal), run.tol / run.residual_step
     for _ in range(_MOST_AHEAD):
         if step.levels_off and not abs(step.F_along) > force:
             return False

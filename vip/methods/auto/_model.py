@@ -5,12 +5,12 @@ For an affine F the model is the problem itself. For any other this is Josephy's
 """
 
 import math
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from vip._affine import Affine
 from vip._engine.functions import Jacobian
 from vip._engine.run import Run
 from vip._engine.stopping import DIVERGED
@@ -50,6 +50,7 @@ def propose(run: Any, search: Search, kind: int, steps: int) -> None:
 class _Model:
     def __init__(self, F: Any, C: FeasibleSet, jac: Jacobian | None, n: int) -> None:
         self.F, self.jac, self.searches, self.cause = F, jac, 0, ""
+        self.on_course = False  # this attempt has found a solution by near steps
         self.rows: Any = C._linear(n)
 
     def propose(self, run: Run, search: Search, kind: str, steps: int) -> None:
@@ -69,16 +70,27 @@ class _Model:
         if not steps and (search.absurd or (far and kind != "polish" and not self.jac)):
             before = search.start.copy()  # so that a near solution is preferred
         sampler = Sampler(run, self.jac)
-        step_from = partial(self._step, run, search, kind, sampler)
-        step = step_from(before)
-        sampler.excused = OUT_OF_DOMAIN  # the run can do without the points ahead
+        model = (self.F.M, self.F.q) if run.affine else sampler.linearise(before)
+
+        def course(way: str) -> tuple[Step, Callable[[Vector], Step]]:
+            """Return the first step, and how to go on. The run can do without the points ahead."""
+            step = partial(self._step, run, search, way, sampler)
+            return step(before, *model), lambda x: step(x, *sampler.linearise(x, OUT_OF_DOMAIN))
+
+        # A model that is not monotone may have far solutions too, so first keep to the near ones.
+        if kind == "model" and not run.affine and (self.on_course or not steps):
+            self.on_course = finds_root_ahead(run, before, *course("near"), in_doubt=True)
+            if self.on_course:
+                return
+        step, step_from = course(kind)
         if step.levels_off and not finds_root_ahead(run, before, step, step_from):
             search.u_next[:] = np.nan
 
-    def _step(self, run: Run, search: Search, kind: str, sampler: Sampler, before: Vector) -> Step:
-        """Propose the solution of the model at this point."""
-        n, affine = before.size, type(self.F) is Affine
-        M, q = (self.F.M, self.F.q) if affine else sampler.linearise(before)
+    def _step(
+        self, run: Run, search: Search, kind: str, sampler: Sampler, before: Vector, M: Any, q: Any
+    ) -> Step:
+        """Propose the solution of the model Mx + q, which was made at this point."""
+        n, affine = before.size, run.affine
         search.u_next[:] = np.nan
         if not affine and not np.isfinite(q).all():
             return Step(before, math.nan)
@@ -109,6 +121,8 @@ class _Model:
             found = outright.by_library(problem, start)
         elif kind == "polish":
             found = outright.refined(problem, start, x.size)
+        elif kind == "near":
+            found = outright.by_near_guesses(problem, start)
         else:
             found = outright.by_own_means(problem, start, self.searches < _MOST_SEARCHES)
             self.searches += 1

@@ -6,35 +6,38 @@ import numpy as np
 
 from vip._engine.functions import Jacobian
 from vip._engine.run import Run, evaluate, project
-from vip._native import Matrix, Vector, entry
+from vip._native import OUT_OF_DOMAIN, Matrix, Vector, entry
 
 _NUDGE = 1e-4  # long enough that an affine F, even in single precision, gives its matrix well
 
 
 class Sampler:
-    """An error that is ``excused`` counts as a value of NaN, if F or jac raises it."""
+    """Evaluates F at the projections of points, and not twice running at the same one."""
 
     def __init__(self, run: Run, jac: Jacobian | None) -> None:
         self._run, self._jac = run, jac
-        self.excused: tuple[type[Exception], ...] = ()
         self._latest = b"", np.empty((2, 0))  # a step sets out from where the last was examined
 
     def value(self, x: Vector) -> Vector:
+        """Return NaN outside the domain of F. If the run goes there, it meets the error itself."""
         try:
             return np.asarray(self._sample(x)[1])
-        except self.excused:
+        except OUT_OF_DOMAIN:
             return np.full_like(x, np.nan)
 
-    def linearise(self, x: Vector) -> tuple[Any, Vector]:
-        """Return M and q of the model at x. If there is none, q is not finite."""
+    def linearise(self, x: Vector, excused: tuple[type[Exception], ...] = ()) -> tuple[Any, Vector]:
+        """Return M and q of the model at x. If there is none, q is not finite.
+
+        There is none if F, jac or the projection raises an error that is excused.
+        """
         try:
             centre = self._sample(x)
             if self._jac:
-                J = self._jac(x)
+                J = self._jac(x).copy()  # jac may use its array again
             else:
                 nudges = np.diag(_NUDGE * (1 + np.abs(x)))
                 samples = np.stack([self._sample(x + h) for h in (*nudges, *-nudges)], 1)
-        except self.excused:
+        except excused:
             return None, np.full_like(x, np.nan)
         with np.errstate(all="ignore"):
             if not self._jac:
