@@ -96,7 +96,8 @@ def solve(
         And ``"auto"`` may try Newton's steps ahead of the run, and look for a tail of F once tol is
         met. There a point counts as outside the domain of your function if that raises an
         ArithmeticError, ValueError, LookupError, AssertionError or RuntimeWarning. Once tol is
-        met, so does any error in compiled code.
+        met, so does any error in compiled code. If the run then steps to such a point, the error
+        reaches you after all.
 
     Notes
     -----

@@ -173,17 +173,25 @@ def test_the_step_of_the_differences_can_be_set():
     assert_allclose(result.x, 1e-5 * direction / np.linalg.norm(direction, 4), rtol=1e-6)
 
 
-@pytest.mark.parametrize(("low", "high", "outside"), [(-1, np.inf, True), (-np.inf, 1, False)])
+@pytest.mark.parametrize(
+    "F", [lambda x: np.exp(x**2), lambda x: np.sqrt(x + 1) + 3], ids=["too strong", "undefined"]
+)
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-def test_a_run_that_leaves_the_constraints_behind_says_what_to_try(low, high, outside):
-    def F(x):  # far to the left it is stronger than any price
-        return np.exp(x**2)
-
-    limit = NonlinearConstraint(sum, low, high)
+def test_a_run_that_fails_outside_the_constraints_says_what_to_try(F):
+    limit = NonlinearConstraint(sum, -1, np.inf)
     result = vip.solve(F, vip.Box(), [0], constraints=limit, method="extragradient")
-    assert result.status in ("not_finite", "diverged") and result.x[0] < -2
+    assert not result.success and "try that set as C" in result.message
+    assert_allclose(vip.solve(F, vip.Box(-1), [0], method="extragradient").x, -1)
+
+
+@pytest.mark.parametrize(("low", "high", "outside"), [(-1, np.inf, True), (-np.inf, 1, False)])
+def test_a_run_that_diverges_within_the_constraints_is_not_told_to_change_them(low, high, outside):
+    limit = NonlinearConstraint(sum, low, high)
+    result = vip.solve(
+        lambda x: 3 - 9 * x, vip.Box(), [0], constraints=limit, method="extragradient"
+    )
+    assert result.status == "diverged" and result.x[0] < -1
     assert ("try that set as C" in result.message) == outside
-    assert vip.solve(F, vip.Box(low, high), [0], method="extragradient").success == outside
 
 
 def test_a_start_where_F_is_not_finite_has_not_been_driven_anywhere():

@@ -9,6 +9,8 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import vip
 from vip._engine.functions import Jacobian
+from vip._engine.linear.outright import by_near_guesses
+from vip._engine.linear.problem import BoxProblem
 from vip.methods.auto._look_ahead import Step, examine, finds_root_ahead
 from vip.methods.auto._model import _Model
 from vip.methods.auto._sampler import Sampler
@@ -363,3 +365,29 @@ def test_a_row_with_room_does_not_lead_away_from_a_near_root(seed, where):
     typed = {"C": vip.Box(), where: LinearConstraint([rng.uniform(0.2, 1, 2)], ub=30)}
     result = vip.solve(F, x0=[0, 0], max_iter=300, **typed)
     assert result.success and result.x == pytest.approx(root, 1e-3)
+
+
+@pytest.mark.parametrize("settles", [False, True])
+def test_near_steps_are_in_doubt_and_go_on_only_while_they_settle(monkeypatch, settles):
+    events, propose = [], _Model.propose
+
+    def record(model, run, search, kind, steps):
+        if kind == "model":
+            events.append([steps])
+        propose(model, run, search, kind, steps)
+
+    def ahead(run, start, step, step_from, in_doubt=False):
+        events[-1].append(in_doubt)
+        return settles if in_doubt else True  # either way the run takes just the first step
+
+    monkeypatch.setattr(_Model, "propose", record)
+    solve_falling(monkeypatch, ahead)
+    assert any(steps for steps, *_ in events)
+    assert all((True in doubts) == (settles or not steps) for steps, *doubts in events)
+
+
+@pytest.mark.parametrize(("q", "found"), [(1.0, True), (-1.0, False)])
+def test_near_guesses_give_nothing_but_a_solution(q, found):
+    # On x ≥ 0, the operator q − x has the solution 0 if q > 0, and else it has none.
+    problem = BoxProblem(-np.eye(1), np.array([q]), np.zeros(1), np.full(1, np.inf), 1)
+    assert (by_near_guesses(problem, np.full(1, 0.2)) is not None) == found

@@ -31,9 +31,9 @@ _WITH_CONSTRAINTS = {
     ),
 }
 _OUTSIDE = (
-    "x breaks the constraints. F may be undefined out there, or may drive x away if it is not "
-    "monotone. If they describe a polyhedron, a ball or a set that you can project onto, try "
-    "that set as C, with no constraints."
+    "A run may break the constraints on its way. F may be undefined there, or may drive x away if "
+    "it is not monotone. If the constraints describe a polyhedron, a ball or a set that you can "
+    "project onto, try that set as C in their place."
 )
 _WARM = 1e-2  # the residual of a warm start, relative to its size
 _SUSPICIOUS = 100  # iterations after which we ask whether the constraints can be met at all
@@ -139,7 +139,8 @@ def _with_multipliers(
         )
     elif own and not result.cause and result.status in _WITH_CONSTRAINTS:
         result.notes += (_WITH_CONSTRAINTS[result.status],)
-        if lifted.is_broken(value, options.tol):
+        met_nan_later = result.status == Status.NOT_FINITE and np.isfinite(value).all()
+        if met_nan_later or lifted.is_broken(value, options.tol):
             result.notes += (_OUTSIDE,)
     return result
 

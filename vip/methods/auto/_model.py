@@ -87,7 +87,7 @@ class _Model:
             search.u_next[:] = np.nan
 
     def _step(
-        self, run: Run, search: Search, kind: str, sampler: Sampler, before: Vector, M: Any, q: Any
+        self, run: Run, search: Search, way: str, sampler: Sampler, before: Vector, M: Any, q: Any
     ) -> Step:
         """Propose the solution of the model Mx + q, which was made at this point."""
         n, affine = before.size, run.affine
@@ -96,8 +96,8 @@ class _Model:
             return Step(before, math.nan)
         with np.errstate(all="ignore"):
             problem = self.rows.problem(M, q, run.primal)
-            way = "model" if search.absurd else kind  # an absurd answer is replaced, not polished
-            if (found := self._solve(run, problem, before, way)) is None:
+            replaced = search.absurd and way == "polish"  # an absurd answer is not worth polishing
+            if (found := self._solve(run, problem, before, "model" if replaced else way)) is None:
                 return Step(before, math.nan)
             # Take F less its error in the free entries. That is normal to C, so P_C(u) = x.
             x, error = found[:n], problem.F(found)[:n]
@@ -107,21 +107,24 @@ class _Model:
             if reach < 1 and not affine:  # the model says little about points that far away
                 search.u_next[:] = x = before + reach * (x - before)
             step = Step(x, np.linalg.norm(x - before), partial(problem.is_firm, found))
-            if search.downhill_only and kind != "polish":
+            if search.downhill_only and way != "polish":
                 return examine(step, sampler.value, M, q, before)
             return step
 
-    def _solve(self, run: Run, given: Any, x: Vector, kind: str) -> Vector | None:
-        """Return a solution with its multipliers, or else a point that may be near one."""
+    def _solve(self, run: Run, given: Any, x: Vector, way: str) -> Vector | None:
+        """Return a solution with its multipliers, or else a point that may be near one.
+
+        The way is the kind of step, or "near".
+        """
         from vip._engine.linear import library, outright
 
         problem, unit = given.equilibrated()
         start = np.r_[x, np.zeros(unit.size - x.size)] / unit
-        if kind == "program":
+        if way == "program":
             found = outright.by_library(problem, start)
-        elif kind == "polish":
+        elif way == "polish":
             found = outright.refined(problem, start, x.size)
-        elif kind == "near":
+        elif way == "near":
             found = outright.by_near_guesses(problem, start)
         else:
             found = outright.by_own_means(problem, start, self.searches < _MOST_SEARCHES)
