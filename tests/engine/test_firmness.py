@@ -93,3 +93,10 @@ def test_an_equation_needs_no_price(is_firm):
 @pytest.mark.parametrize(("slope", "firm"), [(-1, True), (0, False)])
 def test_a_row_with_room_holds_nothing(is_firm, slope, firm):
     assert is_firm([[slope, 1], [-1, 0]], [2, 0], [0, 18], [-np.inf, 0], primal=1) == firm
+
+
+def test_a_point_where_F_overflows_is_not_firm_and_raises_no_warning():
+    free = np.full(1, np.inf)
+    problem = BoxProblem(np.array([[1e200]]), np.zeros(1), -free, free, 1)
+    with np.errstate(all="raise"):
+        assert not problem.is_firm(np.array([1e200]), FORCE, np.zeros(1))

@@ -146,3 +146,22 @@ def test_near_guesses_give_nothing_but_a_solution(q, found):
     # On x ≥ 0, the operator q − x has the solution 0 if q > 0, and else it has none.
     problem = BoxProblem(-np.eye(1), np.array([q]), np.zeros(1), np.full(1, np.inf), 1)
     assert (by_near_guesses(problem, np.full(1, 0.2)) is not None) == found
+
+
+@pytest.mark.parametrize(("n", "found"), [(4, True), (5, False)])
+def test_a_near_solution_is_at_most_four_guesses_away(n, found):
+    # F(x) = (x₁ − 1, x₂ − x₁, …) has the solution 1, and from 0 each guess frees one more entry.
+    M, q, zeros = np.eye(n) - np.eye(n, k=-1), -np.eye(n)[0], np.zeros(n)
+    x = by_near_guesses(BoxProblem(M, q, zeros, zeros + np.inf, n), zeros)
+    assert np.allclose(x, 1) if found else x is None
+
+
+@pytest.mark.parametrize("beyond", [2.0, np.inf, np.nan])
+def test_differences_give_a_model_only_if_every_value_is_finite(beyond):
+    sampler = Sampler(None, None)
+    sampler._sample = lambda x: np.array([x, [3 * x[0], 2.0 if x[0] <= 1 else beyond]])
+    M, q = sampler.linearise(np.ones(2))
+    if np.isfinite(beyond):
+        assert np.allclose(M, [[3, 0], [0, 0]]) and np.allclose(q, [0, 2])
+    else:
+        assert not np.isfinite(q).any()
