@@ -131,7 +131,7 @@ def solve(
     if (type(constraints) is not tuple or constraints) and constraints is not None:
         from vip._constraints.reading import listed
 
-        named = listed(constraints)
+        named = listed(constraints, C)
         if named and C._mixed:
             raise TypeError(
                 "constraints= needs a set as C, and cannot take a Prox. Give vip.Prox the prox of "

@@ -56,6 +56,7 @@ class Lifted:
         self._cuts = np.cumsum([side.size for side in low])[:-1]
         self._scale_rows(x if self.linear else self._near_the_edge(x))
         self.start = np.r_[x, np.zeros(self._sides.least.size)]
+        self._slack_at_nan: Vector | None = None  # at the last point where F was not finite
 
     def _scale_rows(self, x: Vector) -> None:
         lengths = unit_rows(self.gradients(x))[1]
@@ -106,7 +107,10 @@ class Lifted:
         def lifted(point: Vector) -> Vector:
             x = point[:n]
             Fx = checked_value("F", F(x.copy()), n, self._labels)
-            return np.r_[Fx + self.force(point), self.slack(x) / s]
+            force, slack = self.force(point), self.slack(x)
+            if not np.isfinite(Fx).all():
+                self._slack_at_nan = slack
+            return np.r_[Fx + force, slack / s]
 
         def jacobian(point: Vector) -> Any:
             return bordered(self.bent(derivative(point[:n]), point), self.gradients(point[:n]) / s)
@@ -141,6 +145,11 @@ class Lifted:
     def is_broken(self, value: Vector, tol: float) -> bool:
         """Tell from a value of the operator whether some row is missed by more than tol."""
         return bool((self._misses(self.step * value[self.n :]) > tol).any())
+
+    def met_nan_outside(self, tol: float) -> bool:
+        """Tell if F was last not finite outside, or within tol of the edge, where searches end."""
+        slack = self._slack_at_nan
+        return slack is not None and bool(((slack <= tol) | (self._sides.least < 0)).any())
 
     def _misses(self, slack: Vector) -> Vector:
         return np.where(self._sides.least < 0, np.abs(slack), np.maximum(-slack, 0))

@@ -12,8 +12,9 @@ from vip._engine.functions import checked_matrix
 from vip._engine.labels import Labels, agreed, labels_of
 from vip._engine.plan import MOST_CURVED
 from vip._native import Matrix, Vector
-from vip.sets._base import HOW_TO_INTERSECT
+from vip.sets._base import FeasibleSet
 from vip.sets._bounds import is_scipy
+from vip.sets._convert import several_sets
 from vip.sets._rows import linear_constraint, require_room
 
 _NUDGE = 6e-6  # the cube root of the rounding unit, which suits differences of second order
@@ -145,7 +146,7 @@ class Curved:
         return J, change <= _SWAMPED * np.abs(g)
 
 
-def listed(constraints: Any) -> dict[str, Any]:
+def listed(constraints: Any, C: FeasibleSet) -> dict[str, Any]:
     """Return each constraint under the name that messages call it. A linear one is read at once."""
     if isinstance(constraints, list | tuple):
         named = {f"constraints[{k}]": given for k, given in enumerate(constraints)}
@@ -153,9 +154,10 @@ def listed(constraints: Any) -> dict[str, Any]:
         named = {"constraints": constraints}
     for name, given in named.items():
         if not (is_scipy(given, "LinearConstraint") or is_scipy(given, "NonlinearConstraint")):
-            raise TypeError(
+            raise several_sets(
                 f"{name} must be SciPy's LinearConstraint or NonlinearConstraint, not "
-                f"{type(given).__name__}. Bounds and sets belong in C. {HOW_TO_INTERSECT}"
+                f"{type(given).__name__}. Bounds and sets belong in C",
+                [C, given],
             )
         if is_scipy(given, "LinearConstraint"):
             named[name] = part = Linear(*linear_constraint(name, given))

@@ -140,7 +140,8 @@ def _with_multipliers(
     elif own and not result.cause and result.status in _WITH_CONSTRAINTS:
         result.notes += (_WITH_CONSTRAINTS[result.status],)
         met_nan_later = result.status == Status.NOT_FINITE and np.isfinite(value).all()
-        if met_nan_later or lifted.is_broken(value, options.tol):
+        strayed = met_nan_later and lifted.met_nan_outside(options.tol)
+        if strayed or lifted.is_broken(value, options.tol):
             result.notes += (_OUTSIDE,)
     return result
 
