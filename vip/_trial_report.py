@@ -21,6 +21,10 @@ _NO_PROX = (
     "{:.2g} or more. If it iterates, it may need more iterations. Check that it multiplies h by "
     "the step. One prox after another is seldom the prox of the sum."
 )
+_INEXACT = (
+    "If a function in C iterates, its own error may keep the residual above tol. Make it more "
+    "accurate, or raise tol."
+)
 _OVERDUE = (
     "A function in C did not return from a trial point, so it is not checked. If it iterates, give "
     "its loop a limit, or else pass check=False. A jitted one is left running in the background."
@@ -45,6 +49,8 @@ def try_users_functions(C: FeasibleSet, run: Run, result: Result, run_began: int
         result.notes += (_OVERDUE,)
     if found.error:
         result.notes += ((_NO_PROX if found.mixed else _NO_PROJECTION).format(found.error),)
+    elif result.status in (Status.MAX_ITER, Status.STALLED) and result.residual > result.tol:
+        result.notes += (_INEXACT,)  # the trial excuses a slight error
     if found.refutes and result.success:
         result.status = Status.STALLED
         result.cause = "The residual is at most tol, but it cannot be trusted."

@@ -12,6 +12,7 @@ from vip._native import Routine, Vector, bind, invoke_for_number, kernel, struct
 from vip._native.jitted import gives_single, is_jitted
 from vip.sets._base import in_place
 from vip.sets._users import UsersSet
+from vip.sets.prox import has_prox
 
 
 class ConvexSet(UsersSet):
@@ -73,9 +74,13 @@ class ConvexSet(UsersSet):
     def __init__(
         self, project: Callable[[Vector], ArrayLike], n: int, *, check: bool = True
     ) -> None:
+        n = integer("n", n, 1)
+        # A call of one of PyProximal's objects gives the value of h.
+        if has_prox(project) and not (callable(project) and np.size(project(np.ones(n))) == n):
+            raise TypeError("project must give a point. An object with a prox goes in vip.Prox")
         if not callable(project):
             raise TypeError(f"project must be a function, not {project!r:.60}")
-        self._keep(_function=project, n=integer("n", n, 1), _on_trial=flag("check", check))
+        self._keep(_function=project, n=n, _on_trial=flag("check", check))
 
     def _arguments(self) -> dict[str, Any]:
         return self._with_check(project=self._function, n=self.n)

@@ -61,7 +61,7 @@ class Prox(UsersSet):
 
     Keep the function's errors below ``tol`` at all these steps. They include its tolerance for
     feasibility, and its rounding at any data of its own. PyProximal's ``L1Ball`` bisects to 1e-5 by
-    default and may get a note, so give it an ``xtol`` well below ``tol``.
+    default, and the run may then fail or get a note. So give it an ``xtol`` well below ``tol``.
 
     Examples
     --------
