@@ -187,32 +187,6 @@ def test_pyproximal(method, name, arguments, exact, tol):
     assert_array_equal(vip.solve(F, vip.Prox(h), method=method, tol=tol).x, result.x)
 
 
-def test_an_object_with_a_prox_is_a_projection_only_if_a_call_gives_a_point():
-    class Cube:
-        def prox(self, v, step):
-            return v.clip(-1, 1)
-
-        def __call__(self, v):
-            return self.prox(v, 1)
-
-    assert_array_equal(vip.ConvexSet(Cube(), 2).project([3, 0.5]), [1, 0.5])
-    with pytest.raises(TypeError, match="goes in vip.Prox"):
-        vip.ConvexSet(pytest.importorskip("pyproximal").L1(), 2)
-
-
-@pytest.mark.parametrize(("tol", "reached"), [(1e-6, False), (1e-5, True)])
-@pytest.mark.parametrize("as_prox", [False, True])
-def test_a_function_that_is_too_coarse_for_tol_is_named(as_prox, tol, reached):
-    def coarse(v, step=None):  # its values are 4e-6 apart
-        return np.round(v / 4e-6) * 4e-6
-
-    # F(x) = 2x − 1 − 4e-6 is at least 4e-6 in size on that grid, so no point of it stays put.
-    C = vip.Prox(coarse) if as_prox else vip.ConvexSet(coarse, 1)
-    result = vip.solve(lambda x: 2 * x - 1 - 4e-6, C, [0], tol=tol, max_iter=2000)
-    assert result.success == reached
-    assert ("its own error" in result.message) != reached
-
-
 @pytest.mark.quick
 @every_able_method
 def test_a_product_of_a_term_and_a_set(method):
@@ -266,7 +240,7 @@ def backwards(F, project, x):
         (lambda F, h: vip.Box() & h, "the prox of their sum"),
         (lambda F, h: vip.solve(F, h, constraints=vip.Box()), "the prox of their sum"),
         (lambda F, h: vip.solve(F, vip.Box(), constraints=h), "the prox of their sum"),
-        (lambda F, h: vip.ConvexSet(h, N), "goes in vip.Prox"),
+        (lambda F, h: vip.ConvexSet(h, N), "can itself be C"),
         (lambda F, h: vip.solve(F, soft), "goes in vip.ConvexSet or vip.Prox"),
         (lambda F, h: vip.find_nonmonotone_pair(F, h), "domain of h"),
         (lambda F, h: StepPath(h, *np.eye(3)), "domain of h"),

@@ -149,7 +149,7 @@ class Lifted:
     def met_nan_outside(self, tol: float) -> bool:
         """Tell if F was last not finite outside, or within tol of the edge, where searches end."""
         slack = self._slack_at_nan
-        return slack is not None and bool(((slack <= tol) | (self._sides.least < 0)).any())
+        return slack is not None and not ((slack > tol) & (self._sides.least == 0)).all()
 
     def _misses(self, slack: Vector) -> Vector:
         return np.where(self._sides.least < 0, np.abs(slack), np.maximum(-slack, 0))

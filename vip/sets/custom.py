@@ -74,19 +74,16 @@ class ConvexSet(UsersSet):
     def __init__(
         self, project: Callable[[Vector], ArrayLike], n: int, *, check: bool = True
     ) -> None:
-        n = integer("n", n, 1)
-        # A call of one of PyProximal's objects gives the value of h.
-        if has_prox(project) and not (callable(project) and np.size(project(np.ones(n))) == n):
-            raise TypeError("project must give a point. An object with a prox goes in vip.Prox")
         if not callable(project):
-            raise TypeError(f"project must be a function, not {project!r:.60}")
-        self._keep(_function=project, n=n, _on_trial=flag("check", check))
+            raise TypeError(f"{_name_of(project)} must be a function, not {project!r:.60}")
+        self._keep(_function=project, n=integer("n", n, 1), _on_trial=flag("check", check))
 
     def _arguments(self) -> dict[str, Any]:
         return self._with_check(project=self._function, n=self.n)
 
     def _bind_projection(self) -> Routine:
-        return bind(_project, function=function_routine("project", self._function, self.n))
+        routine = function_routine(_name_of(self._function), self._function, self.n)
+        return bind(_project, function=routine)
 
     @property
     def _jitted(self) -> bool:
@@ -102,6 +99,11 @@ class ConvexSet(UsersSet):
             return v.astype(np.float32) if is_single else v
 
         return without_the_gil
+
+
+def _name_of(project: Any) -> str:
+    """Name it for an error. A call of one of PyProximal's objects gives h, and not a point."""
+    return "project, which has a prox and so can itself be C," if has_prox(project) else "project"
 
 
 @struct
