@@ -57,12 +57,11 @@ def test_a_nan_within_tol_of_the_edge_counts_as_outside(low, high, outside):
     assert lifted.met_nan_outside(1e-6) == outside
 
 
+@pytest.mark.parametrize("F", [lambda x: np.log(x) + 9, lambda x: x + 9], ids=["both", "g alone"])
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-def test_a_point_where_the_constraint_is_nan_too_counts_as_outside():
+def test_a_point_where_the_constraint_is_nan_counts_as_outside(F):
     limit = NonlinearConstraint(np.log, -1, np.inf)
-    result = vip.solve(
-        lambda x: np.log(x) + 9, vip.Box(), [1, 1], constraints=limit, method="golden-ratio"
-    )
+    result = vip.solve(F, vip.Box(), [1, 1], constraints=limit, method="golden-ratio")
     assert result.status == "not_finite" and "try that set as C" in result.message
 
 

@@ -26,6 +26,16 @@ def test_an_object_with_a_prox_can_be_a_projection():
     assert_array_equal(pickle.loads(pickle.dumps(Cube())).C.project([3, 0.5]), [1, 0.5])
 
 
+def test_a_projection_is_not_asked_for_a_prox():
+    class Settings(dict):
+        __getattr__ = dict.__getitem__
+
+        def __call__(self, v):
+            return v.clip(0, self.top)
+
+    assert_array_equal(vip.ConvexSet(Settings(top=1), 2).project([3, 0.5]), [1, 0.5])
+
+
 @pytest.mark.parametrize(("name", "arguments"), [("L1", ()), ("L1Ball", (2, 1))])
 def test_an_object_whose_call_gives_h_is_sent_to_C(name, arguments):
     h = getattr(pytest.importorskip("pyproximal"), name)(*arguments)

@@ -56,7 +56,7 @@ class Lifted:
         self._cuts = np.cumsum([side.size for side in low])[:-1]
         self._scale_rows(x if self.linear else self._near_the_edge(x))
         self.start = np.r_[x, np.zeros(self._sides.least.size)]
-        self._slack_at_nan: Vector | None = None  # at the last point where F was not finite
+        self._slack_at_nan: Vector | None = None  # where the operator was last not finite
 
     def _scale_rows(self, x: Vector) -> None:
         lengths = unit_rows(self.gradients(x))[1]
@@ -108,9 +108,10 @@ class Lifted:
             x = point[:n]
             Fx = checked_value("F", F(x.copy()), n, self._labels)
             force, slack = self.force(point), self.slack(x)
-            if not np.isfinite(Fx).all():
+            value: Vector = np.r_[Fx + force, slack / s]
+            if not np.isfinite(value).all():
                 self._slack_at_nan = slack
-            return np.r_[Fx + force, slack / s]
+            return value
 
         def jacobian(point: Vector) -> Any:
             return bordered(self.bent(derivative(point[:n]), point), self.gradients(point[:n]) / s)
@@ -147,7 +148,7 @@ class Lifted:
         return bool((self._misses(self.step * value[self.n :]) > tol).any())
 
     def met_nan_outside(self, tol: float) -> bool:
-        """Tell if F was last not finite outside, or within tol of the edge, where searches end."""
+        """Tell if the last NaN or ∞ was outside, or within tol of the edge, where searches end."""
         slack = self._slack_at_nan
         return slack is not None and not ((slack > tol) & (self._sides.least == 0)).all()
 

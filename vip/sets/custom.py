@@ -1,6 +1,7 @@
 """A set that the user describes by its projection."""
 
 from collections.abc import Callable
+from inspect import getattr_static
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,6 @@ from vip._native import Routine, Vector, bind, invoke_for_number, kernel, struct
 from vip._native.jitted import gives_single, is_jitted
 from vip.sets._base import in_place
 from vip.sets._users import UsersSet
-from vip.sets.prox import has_prox
 
 
 class ConvexSet(UsersSet):
@@ -103,7 +103,8 @@ class ConvexSet(UsersSet):
 
 def _name_of(project: Any) -> str:
     """Name it for an error. A call of one of PyProximal's objects gives h, and not a point."""
-    return "project, which has a prox and so can itself be C," if has_prox(project) else "project"
+    has_prox = callable(getattr_static(project, "prox", None))  # which runs none of its code
+    return "project, which has a prox and so can itself be C," if has_prox else "project"
 
 
 @struct
