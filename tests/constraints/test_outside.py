@@ -1,4 +1,4 @@
-"""A run that fails outside its constraints is told to try them as C, and no other run is."""
+"""When a run that fails under constraints is told to try them as C."""
 
 import numpy as np
 import pytest
