@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import LinearConstraint, NonlinearConstraint
-from scipy.special import softmax
+from scipy.special import expit, softmax
 
 import vip
 from tests.methods.tails import bump
@@ -105,8 +105,39 @@ def test_a_plateau_whose_edge_is_a_low_power_is_a_true_one(power, doubted):
 
 
 @pytest.mark.parametrize(("sign", "doubted"), [(1, True), (-1, False)])
-def test_only_a_tail_that_pushes_away_is_doubted(sign, doubted):
+def test_a_tail_that_is_too_faint_at_x_is_doubted_only_if_it_pushes_away(sign, doubted):
     assert was_doubted(carried_far(hidden(lambda t: sign * 0.01 * np.exp(-5 * t)))) == doubted
+
+
+def logistic_gradient(seed, failures):
+    """Return the gradient of a logistic loss, with a dummy variable for each group but the first.
+
+    That group has so many failures. The others have both outcomes, so the loss has a minimum if and
+    only if ``failures`` > 0, and then the intercept is the log of the first group's odds.
+    """
+    rng = np.random.default_rng(seed)
+    n = rng.integers(2, 6)
+    X = np.c_[np.ones(n), np.eye(n)[:, 1:]]
+    wins, losses = rng.integers(1, 9, (2, n))
+    losses[0] = failures
+    return (lambda x: X.T @ (losses * expit(X @ x) - wins * expit(-X @ x))), n, wins[0]
+
+
+@pytest.mark.parametrize("tol", TIGHT)
+def test_a_logistic_regression_is_doubted_just_when_it_has_no_solution(tol):
+    for seed in range(20):
+        F, n, _ = logistic_gradient(seed, 0)
+        assert "there may be none" in vip.solve(F, vip.Box(), np.zeros(n), tol=tol).message, seed
+        F, n, wins = logistic_gradient(seed, 1)
+        result = vip.solve(F, vip.Box(), np.zeros(n), tol=tol)
+        assert not result.notes and result.x[0] == pytest.approx(np.log(wins), abs=100 * tol)
+
+
+@pytest.mark.parametrize("angle", [0, 0.3, 0.8, 1.2, 2])
+def test_a_monotone_tail_is_seen_however_the_axes_are_turned(angle):
+    Q = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+    F = lambda x: Q.T @ [-np.exp(-Q[0] @ x), np.sinh(Q[1] @ x - 1)]  # noqa: E731
+    assert "there may be none" in vip.solve(F, vip.Box(), [0, 0]).message
 
 
 @pytest.mark.parametrize("tol", TIGHT)

@@ -82,6 +82,36 @@ def test_a_tail_is_followed_to_a_bound_where_F_is_undefined():
     assert is_doubted(term, 1.5, slope=20, C=vip.Box([-1.5, -1], 1))
 
 
+@pytest.mark.parametrize(("share", "doubted"), [(0.009, False), (0.011, True)])
+def test_a_pull_counts_from_a_hundredth_of_the_residual(share, doubted):
+    F = lambda x: [-share * 1e-4 * np.exp(-x[0]), 0.01 * x[1] + 1e-4]  # noqa: E731
+    result = vip.solve(F, vip.Box(), [0, 0], method=Look(start=(-8, 0)), tol=9e-4)
+    assert result.info["doubts"] == doubted
+
+
+@pytest.mark.parametrize(("rise", "doubted"), [(195, False), (205, True)])
+def test_a_pull_must_rise_two_hundredfold(rise, doubted):
+    assert is_doubted(lambda t: -1e-6 * np.exp(t), np.log(rise)) == doubted
+
+
+@pytest.mark.parametrize(("power", "doubted"), [(11, False), (15, True)])
+def test_a_pull_that_grows_as_a_modest_power_is_a_root(power, doubted):
+    """Over a rise by √2 to 2, differences give ff″/f′² as 1 − c/power, with c from 1.2 to 1.4."""
+    assert is_doubted(lambda t: -1e-6 * (1 + t) ** power, 1) == doubted
+
+
+@pytest.mark.parametrize(("gap", "doubted"), [(0.5, False), (3, True)])
+def test_a_pull_that_ends_in_a_root_nearby_is_no_tail(gap, doubted):
+    assert is_doubted(lambda t: -1e-7 * np.expm1(t + gap), 8) == doubted
+
+
+def test_a_pull_that_is_exponential_only_near_x_is_no_tail():
+    def term(t):
+        return -1e-6 * np.where(t < 3, np.exp(t), np.exp(3) * (t - 2))
+
+    assert not is_doubted(term, 40)
+
+
 @numba.njit
 def find_flattest_line(memory):
     return _find_flattest_line(memory)
@@ -93,8 +123,15 @@ def test_the_line_mixes_directions_with_slopes_under_a_millionth(slope, mixed):
 
     def share(slope):
         memory = np.zeros((4, 2))
-        memory[1, 1] = slope
+        memory[1, 1], memory[2] = slope, 1
         find_flattest_line(memory)
         return memory[2, 1] / memory[2, 0]
 
     assert (share(slope) / share(0) > 1 / 2**3) == mixed
+
+
+def test_of_many_flat_lines_one_within_a_hundredth_of_the_way_is_taken():
+    memory = np.zeros((5, 3))
+    memory[3] = 50, 0, 0
+    find_flattest_line(memory)
+    assert 0 < np.abs(memory[3, 1:] / memory[3, 0]).max() < 0.0101

@@ -21,7 +21,8 @@ _WIDE, _NARROW = 2e-6, 1e-12  # shares of |x| to add: for a tail as wide as x, a
 _UNFELT, _LEAP = 1e-15, 1e6  # a share of x that rounding swallows, and a far multiple of the start
 _TOUCH, _STEEP = 1e-3, 0.01  # over this share of that reach, a steep entry changes by this share
 _LINES = 4  # one to sift, and three on which a sound entry must not have the shape by chance
-_TAIL = 0.7, 3.5  # ff″/f′² is 1 for e⁻ˣ and 1 + 1/p for x⁻ᵖ, but 1 − 1/p near the zero of xᵖ
+# ff″/f′² is 1 for e⁻ˣ and 1 + 1/p for x⁻ᵖ, but 1 − 1/p near the zero of xᵖ.
+LEAST_SHAPE, _MOST_SHAPE = 0.7, 3.5
 _STRAIGHT, _SLOW = 0.1, 0.005  # near a simple zero ff″/f′² is small, and f′/f is not
 
 
@@ -105,8 +106,9 @@ def _is_shaped_like_a_tail(run: Run, growth: float) -> bool:
             if not _evaluate_halfway(run, value, near):
                 return run.fades != 0
         for i in range(x.size):
-            if suspect[i] and not is_tail(F_near[i] / Fx[i], F_far[i] / Fx[i], line == 0):
-                suspect[i] = 0.0
+            if suspect[i]:
+                half, whole = F_near[i] / Fx[i], F_far[i] / Fx[i]
+                suspect[i] = is_tail(half, whole, LEAST_SHAPE) if line else _sift(half, whole)
         if norm(suspect) == 0.0:
             return False
     return True
@@ -159,12 +161,17 @@ def probe(run: Run, value: Vector, point: Vector) -> bool:
 
 
 @helper
-def is_tail(near: float, far: float, sifting: bool = False) -> bool:
+def is_tail(near: float, far: float, least_shape: float) -> bool:
     """Judge the values 1, near and far, at equal distances along a line."""
     slope, bend = near - 1, far - 2 * near + 1
-    if sifting:  # sound entries of x have moved too, and may have distorted a tail
-        return abs(bend) > _STRAIGHT * slope * slope or 0 < abs(slope) < _SLOW
-    return slope > 0 and _TAIL[0] * slope * slope < bend < _TAIL[1] * slope * slope
+    return slope > 0 and least_shape * slope * slope < bend < _MOST_SHAPE * slope * slope
+
+
+@helper
+def _sift(near: float, far: float) -> bool:
+    """Like ``is_tail``, but lenient: sound entries of x have moved too, and may distort a tail."""
+    slope, bend = near - 1, far - 2 * near + 1
+    return abs(bend) > _STRAIGHT * slope * slope or 0 < abs(slope) < _SLOW
 
 
 @helper

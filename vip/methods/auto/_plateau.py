@@ -1,8 +1,9 @@
 """A fading term may hide behind terms that do not fade. Then g is flat along some line through x.
 
 Here g is the normal map, with the residual's step. It is just as flat along a line of true
-solutions. So follow the line to where g changes, and doubt x only if g grows there as a tail does,
-and pushes on away from x. A monotone problem never pushes away by more than ‖g‖ at x.
+solutions. So follow the line to where g changes, and doubt x if g grows there as a tail does, and
+pushes on away from x. A monotone problem never pushes away by more than ‖g‖ at x. Its tail pulls
+towards x, as a gentle root does, so it needs more evidence: g must grow exponentially from x on.
 
 The line is followed only as far back as the run has come along it. Beyond that, a sound F may
 overflow or fail to return, as a softmax may along its line of solutions.
@@ -17,7 +18,7 @@ from vip._engine.vectors import between, copy, distance, dot_gap, fill, gap, nor
 from vip._native import Matrix, Vector, helper
 from vip._native.lapack import PLAIN, dgetrf, dgetrs
 from vip.methods.auto._differences import NUDGE
-from vip.methods.auto._fading import is_tail, probe
+from vip.methods.auto._fading import LEAST_SHAPE, is_tail, probe
 
 _LOOSE = 1e-3  # a tol from here up asks for a cheap answer
 _INSIDE = 1 - 1e-6  # the share of the way at which F is taken, as it may be undefined on C's edge
@@ -27,8 +28,12 @@ _NOISE = 1e-5  # a stretch that may be all error
 _FOLDS = 100.0  # the most times that a tail, at its rate at x, grows e-fold on the way
 _SHORT = 1e-3  # a move along the line, to see how much of it the projection leaves
 _SWEEPS = 3  # of inverse iteration
+_BLUR = 0.01  # the share of other directions that it begins with, beside the way to the start
 _RISE = 4.0  # a push counts from this many times ‖g‖ at x
 _DRIFT = 1e-5  # and this share of g′ times the way, since the line is not exact
+_FAINT = 0.01  # a pull at x counts from this share of ‖g‖
+_CLIMB = 200.0  # by this many times that pull, a sum of powers has shown its highest one
+_PURE = 0.9  # the least ff″/f′² of a tail that pulls. The zero of x¹⁰ has no more
 _STOPS, _HALVINGS = 8, 30  # on the way back, and then between two stops
 
 
@@ -45,7 +50,10 @@ def is_on_plateau(run: Run, start: Vector) -> bool:
         return False
     size_at_x = norm(g)
     slope = _differentiate(run, memory)
-    stretch = _find_flattest_line(memory) if math.isfinite(slope) else math.nan
+    if not math.isfinite(slope):
+        return False
+    shift(line, start, -1.0, run.x)
+    stretch = _find_flattest_line(memory)
     if not stretch < _FLAT:
         return False
     if run.plateau:  # we have tried to leave, and may be too far out by now to see the tail
@@ -53,7 +61,8 @@ def is_on_plateau(run: Run, start: Vector) -> bool:
     way = _aim_at(run, line, start)
     if not (stretch - _NOISE) * way <= _FOLDS * size_at_x:
         return False  # g is small because it passes through 0, however gently
-    run.plateau = _meets_a_tail(run, line, way, _RISE * size_at_x + _DRIFT * slope * way)
+    level = _RISE * size_at_x + _DRIFT * slope * way
+    run.plateau = _meets_a_tail(run, line, way, level) or _is_pulled_on(run, line, way, size_at_x)
     return run.plateau != 0
 
 
@@ -103,12 +112,13 @@ def _differentiate(run: Run, memory: Matrix) -> float:
 
 @helper
 def _find_flattest_line(memory: Matrix) -> float:
-    """Put the direction that g′ stretches least in row n. Return that stretch."""
+    """Turn row n into a nearby direction that g′ stretches least. Return that stretch."""
     n, gain = len(memory) - 2, 0.0
     line, pivots = memory[n], memory[n + 1]
+    blur = _BLUR * norm(line)
     for j in range(n):
         memory[j, j] += _EQUALLY_FLAT
-        line[j] = scatter(j)
+        line[j] += blur * scatter(j)
     if dgetrf(n, n, memory, n, pivots):
         return math.nan
     for _ in range(_SWEEPS):
@@ -132,22 +142,33 @@ def _aim_at(run: Run, line: Vector, start: Vector) -> float:
 
 
 @helper
+def _is_pulled_on(run: Run, line: Vector, way: float, size_at_x: float) -> bool:
+    """Tell whether g pulls on beyond x, with the shape of a tail both near x and farther back."""
+    push = _push(run, line, _SHORT)
+    return (
+        push < -_FAINT * size_at_x
+        and _meets_a_tail(run, line, way, _RISE * push)
+        and _meets_a_tail(run, line, way, _CLIMB * push)
+    )
+
+
+@helper
 def _meets_a_tail(run: Run, line: Vector, way: float, level: float) -> bool:
-    """Go back to where the push passes this level, and judge its shape there."""
+    """Go back to where the push passes this level, negative for a pull, and judge its shape."""
     near = low = far = high = 0.0
     for stop in range(1, _STOPS + 1):
         near, low, far = far, high, way * stop / _STOPS
         high = _push(run, line, far)
-        if not abs(high) <= level:
+        if not abs(high) <= abs(level):
             break
-    if not abs(high) > level:
+    if not abs(high) > abs(level):
         return False
     for _ in range(_HALVINGS):
         middle = (near + far) / 2
         push = _push(run, line, middle)
-        if 0.0 < low < high < 2 * low:
-            return is_tail(push / low, high / low)
-        if abs(push) <= level:
+        if low / level > 0.0 and 1.0 < high / low < 2.0:
+            return is_tail(push / low, high / low, LEAST_SHAPE if level > 0.0 else _PURE)
+        if abs(push) <= abs(level):
             near, low = middle, push
         else:
             far, high = middle, push
