@@ -40,52 +40,52 @@ def _may_overshoot(run: Run) -> bool:
     if _SHAPE_REACH * run.tol <= 2 * _ENOUGH:
         return False
     for i in range(run.x.size):
-        if _shape_reach(run, _WIDE, i) > 2 * _shape_reach(run, _NARROW, i):
+        if _shape_reach(run.tol, _WIDE, run.x[i]) > 2 * _shape_reach(run.tol, _NARROW, run.x[i]):
             return True
     return False
 
 
 @helper
-def _shape_reach(run: Run, growth: float, i: int) -> float:
-    return min(_SHAPE_REACH * run.tol, _ENOUGH + growth * abs(run.x[i]))
+def _shape_reach(tol: float, growth: float, entry: float) -> float:
+    return min(_SHAPE_REACH * tol, _ENOUGH + growth * abs(entry))
 
 
 @helper
-def _flat_reach(run: Run, i: int) -> float:
+def _set_flat_reach(run: Run, reach: Vector) -> None:
     """After a leap to where rounding swallows the usual reach, take a share of the entry."""
-    reach, size = _REACH * run.tol, abs(run.x[i])
-    return _WIDE * size if _UNFELT * size > reach and size > _LEAP * run.start_size else reach
+    x, usual = run.x, _REACH * run.tol
+    far = max(usual / _UNFELT, _LEAP * run.start_size)
+    for i in range(x.size):
+        reach[i] = _WIDE * abs(x[i]) if abs(x[i]) > far else usual
 
 
 @helper
 def _is_flat(run: Run) -> bool:
     """Tell whether some free entry of F changes, but by less than its size, on both sides of x."""
-    x, Fx = run.x, run.Fx
-    if not 0.0 < _REACH * run.tol < 2.0 or not _mark_free_entries(run):
+    x, Fx, z, step = run.x, run.Fx, run.z, run.residual_step
+    if not 0.0 < _REACH * run.tol < 2.0 or not _mark_suspects(run):
         return False
     vectors = spare(run)
-    suspect, near, F_near = vectors[0], vectors[1], vectors[2]
+    suspect, near, F_near, reach = vectors[0], vectors[1], vectors[2], vectors[3]
+    _set_flat_reach(run, reach)
     for side in range(2):
         for i in range(x.size):
-            length = 1.5 + 0.5 * scatter(i + (1 + side) * x.size) if _is_unmoved(run, i) else 0.0
-            reach = _flat_reach(run, i)
-            near[i] = x[i] + (1 - 2 * side) * math.copysign(reach * length, scatter(i))
+            length = 1.5 + 0.5 * scatter(i + (1 + side) * x.size)
+            length *= reach[i] * _is_unmoved(x[i] - step * Fx[i], z[i])
+            near[i] = x[i] + (1 - 2 * side) * math.copysign(length, scatter(i))
         project(run, near)
         if not _evaluate_halfway(run, F_near, near):
             if run.fades:
                 continue
             return False
-        left = 0.0
         for i in range(x.size):
-            reach = _flat_reach(run, i)
-            moved = abs(near[i] - x[i]) > _STILL * reach  # else the entry only seems constant
-            blocked = not moved and (1 - 2 * side) * scatter(i) * Fx[i] <= 0.0
+            moved = abs(near[i] - x[i]) > _STILL * reach[i]  # else the entry only seems constant
+            blocked = (1 - 2 * side) * scatter(i) * Fx[i] <= 0.0
             change = abs(F_near[i] - Fx[i])
-            constant = change < _ROUNDING * reach * abs(Fx[i]) / (1 + abs(x[i]))
-            if blocked or change > abs(Fx[i]) or (constant and moved):
+            constant = change < _ROUNDING * reach[i] * abs(Fx[i]) / (1 + abs(x[i]))
+            if (constant if moved else blocked) | (change > abs(Fx[i])):
                 suspect[i] = 0.0
-            left += suspect[i]
-        if left == 0.0:
+        if norm(suspect) == 0.0:
             return False
     return True
 
@@ -96,7 +96,7 @@ def _is_shaped_like_a_tail(run: Run, growth: float) -> bool:
 
     This finds a tail that is too steep to seem flat, over the reach that tol sets.
     """
-    if run.tol <= 0.0 or not _mark_free_entries(run) or not _drop_steep_entries(run, growth):
+    if run.tol <= 0.0 or not _mark_suspects(run) or not _drop_steep_entries(run, growth):
         return False
     x, Fx, vectors = run.x, run.Fx, spare(run)
     suspect, near, F_far, F_near = vectors[0], vectors[1], vectors[2], vectors[3]
@@ -133,12 +133,12 @@ def _drop_steep_entries(run: Run, growth: float) -> bool:
 @helper
 def _move_suspects(run: Run, growth: float, line: int, share: float) -> None:
     """Move the suspects alone against F, by up to twice this signed share of the reach."""
-    x, vectors = run.x, spare(run)
+    x, Fx, tol, vectors = run.x, run.Fx, run.tol, spare(run)
     suspect, near = vectors[0], vectors[1]
     for i in range(x.size):
-        reach = _shape_reach(run, growth, i)
+        reach = _shape_reach(tol, growth, x[i])
         length = reach * (1.5 + 0.5 * scatter(i + line * x.size))
-        near[i] = x[i] - share * suspect[i] * math.copysign(length, run.Fx[i])
+        near[i] = x[i] - share * suspect[i] * math.copysign(length, Fx[i])
     project(run, near)
 
 
@@ -175,22 +175,23 @@ def _sift(near: float, far: float) -> bool:
 
 
 @helper
-def _mark_free_entries(run: Run) -> bool:
+def _mark_suspects(run: Run) -> bool:
     """Mark the free entries where F is not 0. Return whether there are any."""
-    suspect, found = spare(run)[0], False
+    suspect, Fx = spare(run)[0], run.Fx
+    mark_free_entries(run, suspect)
     for i in range(suspect.size):
-        suspect[i] = marked = run.Fx[i] != 0.0 and is_free(run, i)
-        found |= marked
-    return found
+        suspect[i] *= Fx[i] != 0.0
+    return norm(suspect) > 0.0
 
 
 @helper
-def is_free(run: Run, i: int) -> bool:
-    """Tell an entry of x, not a multiplier, that the projection left alone."""
-    return _is_unmoved(run, i) and not 0 < run.primal <= i
+def mark_free_entries(run: Run, marks: Vector) -> None:
+    """Mark the entries of x, but no multipliers, that the projection left alone."""
+    x, Fx, z, step, primal = run.x, run.Fx, run.z, run.residual_step, run.primal or run.x.size
+    for i in range(x.size):
+        marks[i] = _is_unmoved(x[i] - step * Fx[i], z[i]) & (i < primal)
 
 
 @helper
-def _is_unmoved(run: Run, i: int) -> bool:
-    target = run.x[i] - run.residual_step * run.Fx[i]
-    return abs(run.z[i] - target) <= 4 * EPSILON * abs(target)
+def _is_unmoved(target: float, projected: float) -> bool:
+    return abs(projected - target) <= 4 * EPSILON * abs(target)

@@ -12,7 +12,7 @@ from vip._engine.rounding import spare
 from vip._engine.run import Run
 from vip._engine.vectors import between, norm
 from vip._native import Vector, helper
-from vip.methods.auto._fading import is_free, probe
+from vip.methods.auto._fading import mark_free_entries, probe
 
 _BACK = 1e-4  # a step back, as a share of the way. F leaves an isolated zero within one
 _COARSE = 1e-6  # relative to x. An F in single precision may not feel a shorter step
@@ -52,8 +52,9 @@ def _farthest_zero(run: Run, start: Vector) -> tuple[int, float]:
     """
     vectors = spare(run)
     move, value = vectors[0], vectors[1]
+    mark_free_entries(run, move)
     for i in range(move.size):
-        move[i] = abs(run.x[i] - start[i]) if run.Fx[i] == 0.0 and is_free(run, i) else 0.0
+        move[i] *= abs(run.x[i] - start[i]) if run.Fx[i] == 0.0 else 0.0
     if norm(move) == 0.0 or not _probe_the_way(run, value, start, 1 - _BACK):
         return -1, 0.0
     for i in range(move.size):
