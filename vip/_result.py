@@ -52,6 +52,10 @@ _ADVICE = {
     ),
     Status.STOPPED: "The callback stopped the run.",
 }
+_ZERO_START = (
+    " F is exactly 0 at the start, so no step was taken. If F may have rounded to 0 there, or you "
+    "want another solution, start elsewhere."
+)
 
 
 def accuracy_within_reach(residual: float, noise: float, precision: float) -> str:
@@ -158,7 +162,8 @@ class Result:
 
     def _verdict(self) -> str:
         if self.success:
-            return f"The residual is at most tol = {self.tol:g}."
+            idle = self.nit == 0 and self.fun is not None and not self.fun.any()
+            return f"The residual is at most tol = {self.tol:g}." + (_ZERO_START if idle else "")
         if self.nit == 0 and math.isnan(self.residual):
             return "F or the projection is not finite at the start. Give an x0 where both are."
         advice = _ADVICE[self.status]

@@ -94,3 +94,20 @@ def test_a_zero_by_cancellation_comes_with_a_warning(start):
 def test_a_zero_by_cancellation_is_seen_far_from_the_origin(centre, rate):
     result = vip.solve(lambda x: np.tanh(rate * (x - centre)) - 1, vip.Box(0, 2 * centre), [centre])
     assert result.x[0] == 2 * centre or "a solution may be far away" in result.message
+
+
+@pytest.mark.parametrize("method", ["auto", "extragradient"])
+@pytest.mark.parametrize(
+    ("F", "start", "told"),
+    [
+        pytest.param(bump, [30], True, id="underflow"),
+        pytest.param(lambda x: np.tanh(x) - 1, [30, 40], True, id="cancellation"),
+        pytest.param(vip.Affine(np.eye(2), [0, 0]), [0, 0], True, id="a trivial solution"),
+        pytest.param(lambda x: x, [0, 1e-9], False, id="nearly 0"),
+        pytest.param(lambda x: x - 50, [49.9], False, id="0 after a step"),
+    ],
+)
+def test_the_message_points_out_a_start_where_F_is_exactly_zero(F, start, told, method):
+    result = vip.solve(F, vip.Box(upper=50), start, method=method)
+    assert result.success and not result.notes
+    assert ("F is exactly 0 at the start" in result.message) == told
