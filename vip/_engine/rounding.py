@@ -31,7 +31,10 @@ def spare(run: Run) -> Matrix:
 @helper
 def scatter(i: int) -> float:
     """Return a number between −1 and 1, in no pattern that a matrix could annul."""
-    return ((i * i * 40503 + i * 2654435761 + 1640531527) % 4294967291) / 2147483645.5 - 1.0
+    k = i * i * 40503 + i * 2654435761 + 1640531527
+    for _ in range(3):  # k modulo the prime 2³² − 5, but with no division, so that loops vectorise
+        k = k % 2**32 + 5 * (k >> 32)
+    return k / 2147483645.5 - 1.0
 
 
 @helper
