@@ -27,7 +27,7 @@ _STATUSES = dict(enumerate(Status, CONVERGED))
 _SMALL = 200  # up to this n, setting a run up can take as long as the run
 _FADES = (
     "But some entries of F are nearly 0 all round x, or some of their terms are, so a solution may "
-    "be far away, or there may be none. Scale those up, or start elsewhere."
+    "be far away, or there may be none. Scale those up, ask for a smaller tol, or start elsewhere."
 )
 _STRAYED = (
     "The method went to a point {:.2g} away from C, and F is not finite there or at its "

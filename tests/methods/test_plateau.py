@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import LinearConstraint, NonlinearConstraint
-from scipy.special import expit, softmax
+from scipy.special import expit, logit, softmax
 
 import vip
 from tests.methods.tails import bump
@@ -109,7 +109,7 @@ def test_a_tail_that_is_too_faint_at_x_is_doubted_only_if_it_pushes_away(sign, d
     assert was_doubted(carried_far(hidden(lambda t: sign * 0.01 * np.exp(-5 * t)))) == doubted
 
 
-def logistic_gradient(seed, failures):
+def logistic_gradient(seed, failures, most):
     """Return the gradient of a logistic loss, with a dummy variable for each group but the first.
 
     That group has so many failures. The others have both outcomes, so the loss has a minimum if and
@@ -118,19 +118,29 @@ def logistic_gradient(seed, failures):
     rng = np.random.default_rng(seed)
     n = rng.integers(2, 6)
     X = np.c_[np.ones(n), np.eye(n)[:, 1:]]
-    wins, losses = rng.integers(1, 9, (2, n))
+    wins, losses = rng.integers(1, most, (2, n))
     losses[0] = failures
     return (lambda x: X.T @ (losses * expit(X @ x) - wins * expit(-X @ x))), n, wins[0]
 
 
 @pytest.mark.parametrize("tol", TIGHT)
-def test_a_logistic_regression_is_doubted_just_when_it_has_no_solution(tol):
+@pytest.mark.parametrize("most", [9, 2000])
+def test_a_logistic_regression_is_doubted_just_when_it_has_no_solution(most, tol):
     for seed in range(20):
-        F, n, _ = logistic_gradient(seed, 0)
+        F, n, _ = logistic_gradient(seed, 0, most)
         assert "there may be none" in vip.solve(F, vip.Box(), np.zeros(n), tol=tol).message, seed
-        F, n, wins = logistic_gradient(seed, 1)
+        F, n, wins = logistic_gradient(seed, 1, most)
         result = vip.solve(F, vip.Box(), np.zeros(n), tol=tol)
         assert not result.notes and result.x[0] == pytest.approx(np.log(wins), abs=100 * tol)
+
+
+def test_a_smaller_tol_reaches_a_very_flat_solution_as_the_warning_advises():
+    X, shares = np.array([[1, 0], [1, 1]]), np.array([1e-7, 0.3])
+    F = lambda x: X.T @ (expit(X @ x) - shares)  # noqa: E731
+    assert "ask for a smaller tol" in vip.solve(F, vip.Box(), [0, 0]).message
+    result = vip.solve(F, vip.Box(), [0, 0], tol=1e-11)
+    assert not result.notes
+    assert_allclose(X @ result.x, logit(shares), atol=1e-3)
 
 
 @pytest.mark.parametrize("angle", [0, 0.3, 0.8, 1.2, 2])

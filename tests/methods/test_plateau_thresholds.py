@@ -89,6 +89,13 @@ def test_a_pull_counts_from_a_hundredth_of_the_residual(share, doubted):
     assert result.info["doubts"] == doubted
 
 
+def test_a_tail_is_seen_beside_lines_of_solutions():
+    """Any mix of the flat directions but the way would lead back too little to show the tail."""
+    F = lambda x: np.r_[-1e-6 * np.exp(-x[0]), np.zeros(9)]  # noqa: E731
+    look = Look(start=(-6, *np.zeros(9)))
+    assert vip.solve(F, vip.Box(), np.zeros(10), method=look, tol=9e-4).info["doubts"]
+
+
 @pytest.mark.parametrize(("rise", "doubted"), [(195, False), (205, True)])
 def test_a_pull_must_rise_two_hundredfold(rise, doubted):
     assert is_doubted(lambda t: -1e-6 * np.exp(t), np.log(rise)) == doubted

@@ -31,9 +31,9 @@ _SWEEPS = 3  # of inverse iteration
 _BLUR = 0.01  # the share of other directions that it begins with, beside the way to the start
 _RISE = 4.0  # a push counts from this many times ‖g‖ at x
 _DRIFT = 1e-5  # and this share of g′ times the way, since the line is not exact
-_FAINT = 0.01  # a pull at x counts from this share of ‖g‖
+_FAINT = 0.01  # a pull at x counts from this share of the residual
 _CLIMB = 200.0  # by this many times that pull, a sum of powers has shown its highest one
-_PURE = 0.9  # the least ff″/f′² of a tail that pulls. The zero of x¹⁰ has no more
+_PURE = 0.9  # the least ff″/f′² of a tail that pulls. Near the zero of xᵖ, p must pass 12 or so
 _STOPS, _HALVINGS = 8, 30  # on the way back, and then between two stops
 
 
@@ -62,7 +62,7 @@ def is_on_plateau(run: Run, start: Vector) -> bool:
     if not (stretch - _NOISE) * way <= _FOLDS * size_at_x:
         return False  # g is small because it passes through 0, however gently
     level = _RISE * size_at_x + _DRIFT * slope * way
-    run.plateau = _meets_a_tail(run, line, way, level) or _is_pulled_on(run, line, way, size_at_x)
+    run.plateau = _meets_a_tail(run, line, way, level) or _is_pulled_on(run, line, way)
     return run.plateau != 0
 
 
@@ -142,11 +142,11 @@ def _aim_at(run: Run, line: Vector, start: Vector) -> float:
 
 
 @helper
-def _is_pulled_on(run: Run, line: Vector, way: float, size_at_x: float) -> bool:
+def _is_pulled_on(run: Run, line: Vector, way: float) -> bool:
     """Tell whether g pulls on beyond x, with the shape of a tail both near x and farther back."""
     push = _push(run, line, _SHORT)
     return (
-        push < -_FAINT * size_at_x
+        push < -_FAINT * run.residual
         and _meets_a_tail(run, line, way, _RISE * push)
         and _meets_a_tail(run, line, way, _CLIMB * push)
     )
