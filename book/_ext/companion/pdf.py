@@ -66,9 +66,9 @@ def _box_statements(env: BuildEnvironment, book: nodes.document) -> None:
             node.parent.replace(node, [*node.children, _tex(r"\endofproof")])
     for box in list(book.findall(nodes.Element)):
         if isinstance(box, nodes.Admonition) and box.next_node(nodes.title):
-            # Leave no title alone, and make room for the code, which cannot break inside a box.
-            code = box.next_node(nodes.literal_block)
-            lines = 7 + (len(code.astext().splitlines()) if code else 0)
+            # Leave no title alone. Make room for code and its output, which cannot break in a box.
+            blocks = list(box.findall(nodes.literal_block))[:2]
+            lines = 7 + sum(len(block.astext().splitlines()) for block in blocks)
             _insert_before(box, _tex(rf"\Needspace*{{{lines}\baselineskip}}"))
 
 
