@@ -150,6 +150,16 @@ def test_a_monotone_tail_is_seen_however_the_axes_are_turned(angle):
     assert "there may be none" in vip.solve(F, vip.Box(), [0, 0]).message
 
 
+@pytest.mark.parametrize("side", [-1, 1])
+@pytest.mark.parametrize("scale", [0.01, 1, 100])
+@pytest.mark.parametrize("start", [0, -3])
+@pytest.mark.parametrize("bound", [18, 25, 30, 40])
+def test_a_monotone_tail_that_ends_on_a_bound_is_solved_there(bound, start, scale, side):
+    F = lambda x: -scale * side * np.exp(-side * x)  # noqa: E731
+    result = vip.solve(F, vip.Box(-bound, bound), [side * start])
+    assert not result.notes and result.x[0] == pytest.approx(side * bound, abs=1e-3)
+
+
 @pytest.mark.parametrize("tol", TIGHT)
 def test_a_monotone_F_with_many_solutions_raises_no_doubt(tol):
     for seed in range(20):

@@ -89,6 +89,25 @@ def test_a_pull_counts_from_a_hundredth_of_the_residual(share, doubted):
     assert result.info["doubts"] == doubted
 
 
+@pytest.mark.parametrize("side", [-1, 1])
+@pytest.mark.parametrize(("room", "doubted"), [(0, False), (0.9e-3, False), (1.1e-3, True)])
+def test_a_pull_needs_room_to_go_on(room, doubted, side):
+    F = lambda x: -side * 1e-9 * np.exp(-side * x)  # noqa: E731
+    C, look = vip.Box(*sorted([-side * 9, side * room])), Look(start=(-side * 8,))
+    assert vip.solve(F, C, [0], method=look, tol=9e-4).info["doubts"] == doubted
+
+
+def test_a_push_away_from_a_bound_is_doubted():
+    assert is_doubted(lambda t: 1e-4 * np.exp(t), 8, C=vip.Box(upper=[0, 1]))
+
+
+def test_a_bound_on_one_tail_does_not_excuse_another():
+    F, look = lambda x: -1e-9 * np.exp(-x), Look(start=(-8, -8))
+    for upper, doubted in [(1e-4, False), (np.inf, True)]:
+        result = vip.solve(F, vip.Box(upper=[1e-4, upper]), [0, 0], method=look, tol=9e-4)
+        assert result.info["doubts"] == doubted
+
+
 def test_a_tail_is_seen_beside_lines_of_solutions():
     """Any mix of the flat directions but the way would lead back too little to show the tail."""
     F = lambda x: np.r_[-1e-6 * np.exp(-x[0]), np.zeros(9)]  # noqa: E731

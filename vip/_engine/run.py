@@ -102,7 +102,7 @@ class Run(Arena):
     noise: float  # the rounding error of the residual
     precision: float  # the relative rounding error of F
     fades: int
-    plateau: int  # a tail was seen behind terms that do not fade
+    plateau: int  # the kind of tail, if one was seen behind terms that do not fade
     strayed: float  # how far outside C a method asked for the value of F that ended the run
 
 

@@ -3,7 +3,7 @@
 Here g is the normal map, with the residual's step. It is just as flat along a line of true
 solutions. So follow the line to where g changes, and doubt x if g grows there as a tail does, and
 pushes on away from x. A monotone problem never pushes away by more than ‖g‖ at x. Its tail pulls
-towards x, as a gentle root does, so it needs more evidence: g must grow exponentially from x on.
+towards x, as a gentle root does, so it needs more evidence: g must grow as a tail does from x on.
 
 The line is followed only as far back as the run has come along it. Beyond that, a sound F may
 overflow or fail to return, as a softmax may along its line of solutions.
@@ -35,35 +35,55 @@ _FAINT = 0.01  # a pull at x counts from this share of the residual
 _CLIMB = 200.0  # by this many times that pull, a sum of powers has shown its highest one
 _PURE = 0.9  # the least ff″/f′² of a tail that pulls. Near the zero of xᵖ, p must pass 12 or so
 _STOPS, _HALVINGS = 8, 30  # on the way back, and then between two stops
+_PUSHES, _PULLS = 1, 2  # the kinds of tail
 
 
 @helper
 def is_on_plateau(run: Run, start: Vector) -> bool:
-    """Tell whether g is flat along a line back from x, until it rises and pushes away from x."""
+    """Tell whether g is flat along a line back from x, until it rises as a tail does."""
     n = run.x.size
     if n > MOST_PROBED or run.tol >= _LOOSE:
         return False
     memory = new_matrix(run, n + 2, n)
-    line, g = memory[n], spare(run)[1]
+    line = memory[n]
     fill(line, 0.0)
-    if not math.isfinite(_push(run, line, 1.0)):
-        return False
-    size_at_x = norm(g)
-    slope = _differentiate(run, memory)
-    if not math.isfinite(slope):
-        return False
-    shift(line, start, -1.0, run.x)
-    stretch = _find_flattest_line(memory)
+    size_at_x, slope, stretch = _survey(run, memory, start)
     if not stretch < _FLAT:
         return False
-    if run.plateau:  # we have tried to leave, and may be too far out by now to see the tail
-        return True
-    way = _aim_at(run, line, start)
-    if not (stretch - _NOISE) * way <= _FOLDS * size_at_x:
-        return False  # g is small because it passes through 0, however gently
-    level = _RISE * size_at_x + _DRIFT * slope * way
-    run.plateau = _meets_a_tail(run, line, way, level) or _is_pulled_on(run, line, way)
-    return run.plateau != 0
+    if not run.plateau:  # else we have tried to leave, and may be too far out to see the tail
+        way = _aim_at(run, line, start)
+        if not (stretch - _NOISE) * way <= _FOLDS * size_at_x:
+            return False  # g is small because it passes through 0, however gently
+        if _meets_a_tail(run, line, way, _RISE * size_at_x + _DRIFT * slope * way):
+            run.plateau = _PUSHES
+        elif _is_pulled_on(run, line, way):
+            run.plateau = _PULLS
+    return _is_flat_beyond(run, memory, start) if run.plateau == _PULLS else run.plateau == _PUSHES
+
+
+@helper
+def _survey(run: Run, memory: Matrix, start: Vector) -> tuple[float, float, float]:
+    """Move u by row n, and replace that row by the flattest line there, facing the start.
+
+    Return ‖g‖, the length of the longest column of g′, and the stretch of the line.
+    """
+    line = memory[run.x.size]
+    if not math.isfinite(_push(run, line, 1.0)):
+        return math.nan, math.nan, math.nan
+    size = norm(spare(run)[1])
+    slope = _differentiate(run, memory)
+    shift(line, start, -1.0, run.x)
+    stretch = _find_flattest_line(memory) if math.isfinite(slope) else math.nan
+    scale(line, math.copysign(1.0, dot_gap(line, start, run.x)))  # C may block the other way
+    return size, slope, stretch
+
+
+@helper
+def _is_flat_beyond(run: Run, memory: Matrix, start: Vector) -> bool:
+    """A pull that ends at the edge of C has found a solution. Past that edge g is not flat."""
+    line = memory[run.x.size]
+    scale(line, -_SHORT / norm(line))
+    return _survey(run, memory, start)[2] < _FLAT
 
 
 @helper
@@ -96,17 +116,18 @@ def _push(run: Run, line: Vector, length: float) -> float:
 
 @helper
 def _differentiate(run: Run, memory: Matrix) -> float:
-    """Put the columns of g′ in the first n rows, given g at x. Return the longest one's length."""
+    """Put the columns of g′ in the first n rows, given g. Return the longest one's length."""
     n, g, slope = run.x.size, spare(run)[1], 0.0
-    axis, g_at_x = memory[n], memory[n + 1]
-    copy(g_at_x, g)
+    move, g_before = memory[n], memory[n + 1]
+    copy(g_before, g)
     for j in range(n):
-        axis[j], nudge = 1.0, NUDGE * (1 + abs(run.x[j] - run.residual_step * run.Fx[j]))
-        if not math.isfinite(_push(run, axis, nudge)):
+        kept, nudge = move[j], NUDGE * (1 + abs(run.x[j] - run.residual_step * run.Fx[j]))
+        move[j] += nudge
+        if not math.isfinite(_push(run, move, 1.0)):
             return math.nan
-        shift(memory[j], g, -1.0, g_at_x)
+        shift(memory[j], g, -1.0, g_before)
         scale(memory[j], 1 / nudge)
-        axis[j], slope = 0.0, max(slope, norm(memory[j]))
+        move[j], slope = kept, max(slope, norm(memory[j]))
     return slope
 
 
