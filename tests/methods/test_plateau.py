@@ -160,6 +160,22 @@ def test_a_monotone_tail_that_ends_on_a_bound_is_solved_there(bound, start, scal
     assert not result.notes and result.x[0] == pytest.approx(side * bound, abs=1e-3)
 
 
+def test_a_tail_that_ends_on_a_sphere_is_solved_there():
+    """The first row's term is the larger by far, and is least in that row's direction."""
+    X = np.array([[1, -1], [2, -1]])
+    result = vip.solve(lambda x: -X.T @ expit(-X @ x), vip.Ball([0, 0], 15), [0, 0])
+    assert not result.notes
+    assert_allclose(result.x, 15 * X[0] / np.sqrt(2), atol=1e-2)
+
+
+@pytest.mark.parametrize("tol", [1e-6, 1e-4])
+@pytest.mark.parametrize("weight", [0, 100], ids=["unused entries", "a line of solutions"])
+def test_a_tail_that_ends_on_a_bound_is_solved_beside_other_flat_lines(weight, tol):
+    F = lambda x: np.r_[-100 * np.exp(-x[0]), [weight * (x[1] + x[2] - 1)] * 2]  # noqa: E731
+    result = vip.solve(F, vip.Box(-40, 40), [0, 2, 2], tol=tol)
+    assert not result.notes and result.x[0] == pytest.approx(40, abs=1e-3)
+
+
 @pytest.mark.parametrize("tol", TIGHT)
 def test_a_monotone_F_with_many_solutions_raises_no_doubt(tol):
     for seed in range(20):

@@ -50,15 +50,17 @@ def is_on_plateau(run: Run, start: Vector) -> bool:
     size_at_x, slope, stretch = _survey(run, memory, start)
     if not stretch < _FLAT:
         return False
-    if not run.plateau:  # else we have tried to leave, and may be too far out to see the tail
-        way = _aim_at(run, line, start)
-        if not (stretch - _NOISE) * way <= _FOLDS * size_at_x:
-            return False  # g is small because it passes through 0, however gently
-        if _meets_a_tail(run, line, way, _RISE * size_at_x + _DRIFT * slope * way):
-            run.plateau = _PUSHES
-        elif _is_pulled_on(run, line, way):
-            run.plateau = _PULLS
-    return _is_flat_beyond(run, memory, start) if run.plateau == _PULLS else run.plateau == _PUSHES
+    if run.plateau:  # we have tried to leave, and may be too far out by now to see the tail
+        return run.plateau == _PUSHES or _is_flat_beyond(run, memory, start)
+    way = _aim_at(run, line, start)
+    if not (stretch - _NOISE) * way <= _FOLDS * size_at_x:
+        return False  # g is small because it passes through 0, however gently
+    if _meets_a_tail(run, line, way, _RISE * size_at_x + _DRIFT * slope * way):
+        run.plateau = _PUSHES
+    elif _is_pulled_on(run, line, way) and _is_flat_beyond(run, memory, start):
+        way = _aim_at(run, line, start)  # C may have barred the line, and left a harmless one
+        run.plateau = _PULLS if _is_pulled_on(run, line, way) else 0
+    return run.plateau != 0
 
 
 @helper
@@ -80,7 +82,7 @@ def _survey(run: Run, memory: Matrix, start: Vector) -> tuple[float, float, floa
 
 @helper
 def _is_flat_beyond(run: Run, memory: Matrix, start: Vector) -> bool:
-    """A pull that ends at the edge of C has found a solution. Past that edge g is not flat."""
+    """Survey a little farther out. A pull that ends at the edge of C has found a solution."""
     line = memory[run.x.size]
     scale(line, -_SHORT / norm(line))
     return _survey(run, memory, start)[2] < _FLAT
