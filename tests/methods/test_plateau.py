@@ -160,6 +160,23 @@ def test_a_monotone_tail_that_ends_on_a_bound_is_solved_there(bound, start, scal
     assert not result.notes and result.x[0] == pytest.approx(side * bound, abs=1e-3)
 
 
+@pytest.mark.parametrize("bound", [-20, -18, 18, 20])
+def test_a_hidden_monotone_tail_is_followed_to_the_bound_where_it_ends(bound):
+    side, ends = np.sign(bound), np.array([abs(bound), 99])
+    F = lambda x: [x[0] - x[1] - side * np.exp(-side * x[0]), x[1] - x[0]]  # noqa: E731
+    result = vip.solve(F, vip.Box(-ends, ends), [0, side])
+    assert was_doubted(result) and not result.notes
+    assert_allclose(result.x, bound, atol=1e-2)
+
+
+@pytest.mark.parametrize("tol", TIGHT)
+def test_a_monotone_tail_is_followed_along_a_budget_to_where_that_is_spent(tol):
+    F, budget = lambda x: [-100 * np.exp(-x[0]), 0], LinearConstraint([[1, 1]], 40, 40)
+    result = vip.solve(F, vip.Orthant(2), [0, 40], constraints=budget, tol=tol)
+    assert was_doubted(result) and not result.notes
+    assert_allclose(result.x, [40, 0], atol=1e-3)
+
+
 def test_a_tail_that_ends_on_a_sphere_is_solved_there():
     """The first row's term is the larger by far, and is least in that row's direction."""
     X = np.array([[1, -1], [2, -1]])

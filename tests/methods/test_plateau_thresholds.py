@@ -20,7 +20,8 @@ class Parameters:
 
 @kernel
 def look(parameters: Parameters, run: Run) -> None:
-    run.counts[0] = is_on_plateau(run, parameters.start)
+    """Look twice, as a doubt must stand while x does."""
+    run.counts[0] = is_on_plateau(run, parameters.start) and is_on_plateau(run, parameters.start)
 
 
 @dataclass(frozen=True, kw_only=True)
