@@ -20,8 +20,8 @@ class Parameters:
 
 @kernel
 def look(parameters: Parameters, run: Run) -> None:
-    """Look twice, as a doubt must stand while x does."""
-    run.counts[0] = is_on_plateau(run, parameters.start) and is_on_plateau(run, parameters.start)
+    run.counts[0] = is_on_plateau(run, parameters.start)
+    run.counts[1] = is_on_plateau(run, parameters.start)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +29,7 @@ class Look(Method):
     start: tuple
     name = "look"
     _stateless = False
-    _counted = ("doubts",)
+    _counted = ("doubts", "doubts_again")
 
     def _bind(self):
         return bind(look, start=np.array(self.start, float))
@@ -44,6 +44,7 @@ def is_doubted(term, way, slope=1e-2, C=None):
     F = lambda x: [term(-x[0]), slope * x[1]]  # noqa: E731
     result = vip.solve(F, C or vip.Box(), [0, 0], method=Look(start=(-way, 0)), tol=9e-4)
     assert result.success
+    assert result.info["doubts_again"] == result.info["doubts"]  # x has not moved
     return result.info["doubts"] == 1
 
 
