@@ -206,7 +206,7 @@ function start(root, data) {
     slider.setAttribute("aria-valuetext", `${stretch} times Solodov’s step`);
     root.style.setProperty("--now", `var(--${stop.zone})`);
     find(".steps-value").innerHTML = `<i>λ</i> = ${stretch} <i>λ</i>₃, &nbsp;<i>ϕ</i> = ${signed(stop.phi)}`;
-    find(".steps-every").innerHTML = `every step ${stretch} <i>λ</i>₃`;
+    find(".steps-every").innerHTML = `step ${stretch} <i>λ</i>₃`;
     find("[role=status]").innerHTML = readout(data, stop);
     for (const button of buttons) button.ariaPressed = data.marks[button.value] === index;
     draw();
