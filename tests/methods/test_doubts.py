@@ -8,13 +8,7 @@ import numpy as np
 import pytest
 
 import vip
-from tests.methods.tails import TOLS, bump
-
-
-def is_doubted(F, C, start, **options):
-    """Tell whether the run moves on from a start that meets tol."""
-    assert vip.solve(F, C, start, max_iter=0, **options).success
-    return vip.solve(F, C, start, max_iter=5, **options).nit > 0
+from tests.methods.tails import TOLS, bump, is_doubted
 
 
 @pytest.mark.parametrize(

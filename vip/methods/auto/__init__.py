@@ -6,8 +6,8 @@
 - ``_search`` is the normal map, on which ``_anderson``, ``_momentum``, ``_leapfrog``, ``_newton``
   and ``_model`` work. The last of these gets its models from ``_sampler``, and ``_look_ahead``
   finds out whether its steps lead to a solution or into a tail;
-- ``_fading``, ``_vanishing`` and ``_plateau`` tell a residual that is small only because F is, and
-  ``_signs`` finds the way back;
+- ``_fading``, ``_vanishing``, ``_plateau`` and ``_sliding`` tell a residual that is small only
+  because F is, and ``_signs`` finds the way back;
 - ``_system`` is a Newton step's linear system, for ``_dense``, ``_tridiagonal``, ``_library`` or
   ``_differences`` to solve.
 """

@@ -12,8 +12,8 @@ from vip._engine.run import Run, evaluate, project
 from vip._engine.vectors import EPSILON, between, norm
 from vip._native import Vector, helper
 
-_REACH = 1000.0  # the probe's length in each entry, as a multiple of tol
-_ROUNDING = 1e-3  # an entry of F that changes more slowly than this is a constant
+REACH = 1000.0  # the probe's length in each entry, as a multiple of tol
+CONSTANT = 1e-3  # an entry of F that changes more slowly than this is a constant
 _STILL = 1e-3  # an entry that moves by less than this share of the reach is at a bound
 _SHAPE_REACH = 200.0  # the most that the test of shape moves an entry, as a multiple of tol
 _ENOUGH = 2e-3  # a move that lets f″ show through rounding, in a tail of width 1
@@ -53,7 +53,7 @@ def _shape_reach(tol: float, growth: float, entry: float) -> float:
 @helper
 def _set_flat_reach(run: Run, reach: Vector) -> None:
     """After a leap to where rounding swallows the usual reach, take a share of the entry."""
-    x, usual = run.x, _REACH * run.tol
+    x, usual = run.x, REACH * run.tol
     far = max(usual / _UNFELT, _LEAP * run.start_size)
     for i in range(x.size):
         reach[i] = _WIDE * abs(x[i]) if abs(x[i]) > far else usual
@@ -63,7 +63,7 @@ def _set_flat_reach(run: Run, reach: Vector) -> None:
 def _is_flat(run: Run) -> bool:
     """Tell whether some free entry of F changes, but by less than its size, on both sides of x."""
     x, Fx, z, step = run.x, run.Fx, run.z, run.residual_step
-    if not 0.0 < _REACH * run.tol < 2.0 or not _mark_suspects(run):
+    if not 0.0 < REACH * run.tol < 2.0 or not _mark_suspects(run):
         return False
     vectors = spare(run)
     suspect, near, F_near, reach = vectors[0], vectors[1], vectors[2], vectors[3]
@@ -82,7 +82,7 @@ def _is_flat(run: Run) -> bool:
             moved = abs(near[i] - x[i]) > _STILL * reach[i]  # else the entry only seems constant
             blocked = (1 - 2 * side) * scatter(i) * Fx[i] <= 0.0
             change = abs(F_near[i] - Fx[i])
-            constant = change < _ROUNDING * reach[i] * abs(Fx[i]) / (1 + abs(x[i]))
+            constant = change < CONSTANT * reach[i] * abs(Fx[i]) / (1 + abs(x[i]))
             if (constant if moved else blocked) | (change > abs(Fx[i])):
                 suspect[i] = 0.0
         if norm(suspect) == 0.0:

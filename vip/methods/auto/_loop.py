@@ -12,11 +12,13 @@ from vip.methods.auto._fallback import return_to
 from vip.methods.auto._plateau import is_on_plateau
 from vip.methods.auto._polish import is_rough, polish
 from vip.methods.auto._search import MODEL, POLISH
+from vip.methods.auto._sliding import is_sliding
 from vip.methods.auto._system import Plan
 from vip.methods.auto._turns import Work, is_due, new_work, start_afresh, take_turns
 from vip.methods.auto._vanishing import has_vanished
 
-_SIGN_DOUBTS, _MOST_DOUBTS = 3, 5
+_SIGN_DOUBTS, _MOST_DOUBTS = 3, 6
+_LONGER = 4.0  # the last look's effort: signs swing about a bound, and are slow to settle on it
 _CLOSER = 1e-4  # what a later doubt multiplies the residual by
 _LOOK = 3000  # the most updates, beyond as many again as were made, for settling the doubts
 
@@ -29,7 +31,7 @@ class _Parameters:
 
 @kernel
 def loop(method: _Parameters, run: Run) -> None:
-    if not running(run) and not (is_rough(run, method.plan) if run.affine else has_faded(run)):
+    if not running(run) and not _is_start_in_doubt(run, method.plan):
         return  # the start is a solution
     if not method.plan:
         call_python(method.prepare, run)
@@ -50,6 +52,11 @@ def loop(method: _Parameters, run: Run) -> None:
 
 
 @helper
+def _is_start_in_doubt(run: Run, plan: Plan) -> bool:
+    return is_rough(run, plan) if run.affine else has_faded(run) or is_sliding(run)
+
+
+@helper
 def _is_in_doubt(run: Run, start: Vector) -> bool:
     if has_faded(run):
         return True
@@ -57,7 +64,7 @@ def _is_in_doubt(run: Run, start: Vector) -> bool:
     doubted = has_vanished(run, start) or is_on_plateau(run, start)
     if run.nfev > nfev:  # those may end far from x, and F may keep what its last call found
         evaluate(run, spare(run)[0], run.x)
-    return doubted
+    return doubted or is_sliding(run)
 
 
 @helper
@@ -74,6 +81,8 @@ def _settle_doubts(run: Run, work: Work, start: Vector) -> None:
         run.status = RUNNING
         if doubt >= _SIGN_DOUBTS:  # F may be merely small, and then a closer x dispels the doubt
             run.tol = _CLOSER * (run.residual if run.residual else tol)
+        if doubt == _MOST_DOUBTS - 1:
+            work.effort *= _LONGER
         work.fallback.best_residual = math.inf
         run.probing = 1  # an error in F must not cost us an answer that has met tol
         start_afresh(run, work)
