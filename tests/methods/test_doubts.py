@@ -54,6 +54,31 @@ def test_an_entry_that_hardly_changes_is_a_constant(rate, doubted):
     assert is_doubted(lambda x: 1e-9 * (1 + rate * x), vip.Box(), [0]) == doubted
 
 
+@pytest.mark.parametrize(("jump", "doubted"), [(0.009, True), (0.011, False)])
+def test_an_F_that_jumps_beside_x_is_noise(jump, doubted):
+    assert is_doubted(lambda x: 1e-9 * (1 + x + jump * (x != 0)), vip.Box(), [0]) == doubted
+
+
+@pytest.mark.parametrize("n", [3, 4, 5, 6])
+def test_a_start_in_a_region_of_solutions_is_left_alone_though_F_is_noise_there(n):
+    Q = np.linalg.qr(np.vander(np.arange(1.0, n + 1)))[0]
+    F = lambda x: x - Q @ np.clip(Q.T @ x, -0.7, 0.7)  # noqa: E731  0 where ‖x‖ ≤ 0.7
+    assert not is_doubted(F, vip.Simplex(n), np.full(n, 1 / n))
+    result = vip.solve(F, vip.Simplex(n), np.eye(n)[-1])
+    assert result.success and not result.notes
+
+
+def test_a_sound_entry_beside_a_tail_is_no_noise():
+    assert is_doubted(lambda x: [-math.exp(-x[0]), x[1]], vip.Box(), [40, 0])
+
+
+def test_a_tail_that_ends_in_noise_keeps_its_warning():
+    def F(x):  # negative everywhere, and rough on the scale of the last digits of x
+        return [-math.exp(-x[0]) - 1e-15 * (3 + math.sin(1e18 * x[0]))]
+
+    assert "there may be none" in vip.solve(F, vip.Box(), [0]).message
+
+
 @pytest.mark.parametrize("tol", [0.002, 0.01, 0.1])
 def test_a_loose_tol_does_not_send_a_probe_past_a_pole_of_F(tol):
     F = lambda x: [math.log(1e-4 / (1 - x[0]))]  # noqa: E731

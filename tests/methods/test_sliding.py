@@ -65,11 +65,43 @@ def test_an_F_that_hardly_changes_along_the_edge_is_a_constant(rate, doubted):
     assert is_doubted(on_the_line(0.1 / rate, slope=rate), HALF_PLANE, [0, 0]) == doubted
 
 
+@pytest.mark.parametrize(("root", "doubted"), [(0.9, False), (1.1, True)])
+def test_a_slide_is_measured_beside_the_size_of_x(root, doubted):
+    assert is_doubted(on_the_line(99 + root), HALF_PLANE, 99 * ALONG) == doubted
+
+
+@pytest.mark.parametrize(("rise", "doubted"), [(1.9, True), (2.1, False)])
+def test_an_F_that_doubles_on_the_way_has_not_faded(rise, doubted):
+    F = lambda x: -1e-8 * (ALONG / 10 + ACROSS * rise ** (ALONG @ x / 0.01))  # noqa: E731
+    assert is_doubted(F, HALF_PLANE, [0, 0]) == doubted
+
+
+@pytest.mark.parametrize(("jump", "doubted"), [(0.009, True), (0.011, False)])
+def test_an_F_that_jumps_beside_x_is_noise(jump, doubted):
+    F = lambda x: on_the_line(1)(x) * (1 + jump * x.any())  # noqa: E731
+    assert is_doubted(F, HALF_PLANE, [0, 0]) == doubted
+
+
+@pytest.mark.parametrize(("total", "tol"), [(1, 1e-6), (100, 1e-4)])
+def test_a_fair_game_raises_no_doubt(total, tol):
+    W = np.array([[0, 1, -2], [-1, 0, 3], [2, -3, 0]])  # it annuls (3, 2, 1)
+    result = vip.solve(lambda x: W @ x, vip.Simplex(3, total), tol=tol)
+    assert result.x == pytest.approx(total * np.array([3, 2, 1]) / 6, abs=10 * tol)
+    assert result.success and not result.notes and result.info["sign"] == 0
+
+
+def test_a_start_at_an_unstable_equilibrium_is_left_alone():
+    gains = np.array([1, 2, 4])  # the shares (4, 2, 1)/7 make each choice pay alike
+    start = np.round(np.array([4, 2, 1]) / 7, 9)
+    assert not is_doubted(lambda x: x @ (gains * x) - gains * x, vip.Simplex(3), start)
+
+
+@pytest.mark.parametrize("step", [1, 100])
 @pytest.mark.parametrize(("size", "projections"), [(0.9e-4, 1), (1.1e-4, 0)])
-def test_only_a_tiny_F_costs_a_long_step(size, projections):
+def test_only_a_tiny_F_costs_a_long_step(size, projections, step):
     seen = []
     C = vip.ConvexSet(lambda v: seen.append(v[0]) or np.maximum(v, 0), 1, check=False)
-    vip.solve(lambda x: size * (1 + x), C, [0])
+    vip.solve(lambda x: size / step * (1 + x), C, [0], residual_step=step)
     assert sum(v < -0.5 for v in seen) == projections
 
 

@@ -9,9 +9,10 @@ from vip._engine.rounding import spare
 from vip._engine.run import Run, evaluate, project, prox
 from vip._engine.vectors import between, copy, distance, dot, dot_gap, norm, shift
 from vip._native import Vector, helper
-from vip.methods.auto._fading import CONSTANT, REACH, mark_free_entries, probe
+from vip.methods.auto._fading import CONSTANT, REACH, is_all_noise, mark_free_entries, probe
 
 _SHARE = 0.01  # of the size of x. A shorter slide is no cause for doubt
+_RISE = 2.0  # an F that grows more on the way has not faded. It may turn round x, as in a game
 
 
 @helper
@@ -37,9 +38,10 @@ def is_sliding(run: Run) -> bool:
     if not probe(run, value, point):
         return False
     constant = distance(value, run.Fx) < CONSTANT * reach * size / scale  # it may be rounding
-    downhill = dot_gap(value, point, x) < 0.0
+    downhill = dot_gap(value, point, x) < 0.0 and norm(value) < _RISE * size
+    sliding = downhill and not constant and not is_all_noise(run, value, point)
     evaluate(run, value, x)  # F may keep what its last call found
-    return downhill and not constant
+    return sliding
 
 
 @helper
