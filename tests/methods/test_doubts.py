@@ -6,6 +6,7 @@ import math
 import numba
 import numpy as np
 import pytest
+from scipy.optimize import approx_fprime
 
 import vip
 from tests.methods.tails import TOLS, bump, is_doubted
@@ -56,7 +57,22 @@ def test_an_entry_that_hardly_changes_is_a_constant(rate, doubted):
 
 @pytest.mark.parametrize(("jump", "doubted"), [(0.009, True), (0.011, False)])
 def test_an_F_that_jumps_beside_x_is_noise(jump, doubted):
-    assert is_doubted(lambda x: 1e-9 * (1 + x + jump * (x != 0)), vip.Box(), [0]) == doubted
+    assert is_doubted(lambda x: 1e-16 * (1 + x + jump * (x != 0)), vip.Box(), [0]) == doubted
+
+
+@pytest.mark.parametrize("start", [0, 9])
+@pytest.mark.parametrize(
+    ("share", "doubted"), [(0.9e-21, True), (1.1e-21, False), (3.5e-15, False), (3.6e-15, True)]
+)
+def test_only_an_F_of_the_size_of_the_rounding_of_x_passes_for_noise(share, doubted, start):
+    size = share * (1 + start)
+    assert is_doubted(lambda x: size * (1 + (x != start) / 10), vip.Box(), [start]) == doubted
+
+
+def test_a_tail_of_finite_differences_is_followed_back():
+    well = lambda x: 1 - np.exp(-((x[0] - 1) ** 2))  # noqa: E731
+    result = vip.solve(lambda x: approx_fprime(x, well), vip.Box(), [5.4])
+    assert result.success and result.x[0] == pytest.approx(1, abs=1e-5)
 
 
 @pytest.mark.parametrize("n", [3, 4, 5, 6])

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.special import expit
 
 import vip
 from tests.methods.tails import is_doubted
@@ -138,3 +139,11 @@ def test_F_need_not_be_defined_where_the_slide_leads_and_is_last_called_at_x():
 def test_a_tail_ends_on_a_bound_even_where_rounding_swallows_F(size, tol):
     result = vip.solve(lambda x: size * falling(x), vip.Box(0, [40, 43]), [0, 0], tol=tol)
     assert result.success and not result.notes and result.x == pytest.approx([40, 43])
+
+
+@pytest.mark.parametrize("held", [0, 1], ids=["alone", "beside an entry at a bound"])
+def test_a_long_look_that_meets_no_bound_does_not_dispel_a_doubt(held):
+    A = np.array([[-6, -9], [2, 0], [-4, -2]])  # A(1, −3) > 0, so the fit has no best point
+    F = lambda x: np.r_[A.T @ (expit(A @ x[:2]) - 1), np.ones(held)]  # noqa: E731
+    result = vip.solve(F, vip.Box([-np.inf] * 2 + [0] * held), np.zeros(2 + held))
+    assert "there may be none" in result.message

@@ -21,6 +21,7 @@ _WIDE, _NARROW = 2e-6, 1e-12  # shares of |x| to add: for a tail as wide as x, a
 _UNFELT, _LEAP = 1e-15, 1e6  # a share of x that rounding swallows, and a far multiple of the start
 _TOUCH, _STEEP = 1e-3, 0.01  # over this share of that reach, a steep entry changes by this share
 _NEARER, _JITTER = 1e-6, 0.01  # over this share of the way, noise keeps this share of its change
+_FINE, _COARSE = 1e-21, 16 * EPSILON  # between these shares of x, F may be the rounding of x
 _LINES = 4  # one to sift, and three on which a sound entry must not have the shape by chance
 # ff″/f′² is 1 for e⁻ˣ and 1 + 1/p for x⁻ᵖ, but 1 − 1/p near the zero of xᵖ.
 LEAST_SHAPE, _MOST_SHAPE = 0.7, 3.5
@@ -88,12 +89,14 @@ def _is_flat(run: Run) -> bool:
                 suspect[i] = 0.0
         if norm(suspect) == 0.0:
             return False
-    return run.fades != 0 or not is_all_noise(run, F_near, near)  # a tail may end in noise
+    if run.fades or not _FINE < norm(Fx) / (1 + norm(x)) < _COARSE:
+        return True  # a tail may be noisy, or end in noise
+    return not is_all_noise(run, F_near, near)
 
 
 @helper
 def is_all_noise(run: Run, value: Vector, point: Vector) -> bool:
-    """Given F at a point, tell if it jumps by its size even far nearer x. Both are overwritten."""
+    """Given F at a point, tell if it differs from F(x) even far nearer x. Overwrite both."""
     change = max(distance(value, run.Fx), norm(run.Fx))
     between(point, run.x, point, _NEARER)
     return probe(run, value, point) and distance(value, run.Fx) > _JITTER * change

@@ -12,7 +12,7 @@ from vip.methods.auto._fallback import return_to
 from vip.methods.auto._plateau import is_on_plateau
 from vip.methods.auto._polish import is_rough, polish
 from vip.methods.auto._search import MODEL, POLISH
-from vip.methods.auto._sliding import is_sliding
+from vip.methods.auto._sliding import is_barred, is_sliding
 from vip.methods.auto._system import Plan
 from vip.methods.auto._turns import Work, is_due, new_work, start_afresh, take_turns
 from vip.methods.auto._vanishing import has_vanished
@@ -81,7 +81,8 @@ def _settle_doubts(run: Run, work: Work, start: Vector) -> None:
         run.status = RUNNING
         if doubt >= _SIGN_DOUBTS:  # F may be merely small, and then a closer x dispels the doubt
             run.tol = _CLOSER * (run.residual if run.residual else tol)
-        if doubt == _MOST_DOUBTS - 1:
+        for_a_bound = doubt == _MOST_DOUBTS - 1
+        if for_a_bound:
             work.effort *= _LONGER
         work.fallback.best_residual = math.inf
         run.probing = 1  # an error in F must not cost us an answer that has met tol
@@ -92,6 +93,8 @@ def _settle_doubts(run: Run, work: Work, start: Vector) -> None:
         if run.max_iter != limit:  # the callback has stopped the run
             return
         solved = run.residual <= tol and judge_residual(run) == GENUINE
+        if for_a_bound and not is_barred(run, kept):
+            break  # it has only gone farther out, where a tail is harder to see
         run.fades = not solved or _is_in_doubt(run, start)
         if not run.fades or run.status != CONVERGED or run.nit + 1 >= limit:
             break

@@ -12,6 +12,7 @@ from vip._native import Vector, helper
 from vip.methods.auto._fading import CONSTANT, REACH, is_all_noise, mark_free_entries, probe
 
 _SHARE = 0.01  # of the size of x. A shorter slide is no cause for doubt
+_BARRED = 0.1  # C bars a step if the projection takes back this share of it
 _RISE = 2.0  # an F that grows more on the way has not faded. It may turn round x, as in a game
 
 
@@ -59,3 +60,13 @@ def _step_in_a_set(run: Run, point: Vector, step: float) -> bool:
         return True
     prox(run, target, run.residual_step)
     return distance(target, point) == 0.0
+
+
+@helper
+def is_barred(run: Run, before: Vector) -> bool:
+    """Tell whether C bars the way on, for a run that has come to x from this point."""
+    beyond, point = spare(run)[0], spare(run)[1]
+    between(beyond, before, run.x, 1 + _SHARE)
+    copy(point, beyond)
+    project(run, point)
+    return distance(point, beyond) > _BARRED * distance(run.x, beyond)
