@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.optimize import LinearConstraint
+from scipy.optimize import LinearConstraint, approx_fprime
 
 import vip
 from tests.methods.tails import TOLS, bump
@@ -25,14 +25,39 @@ def test_a_dead_zone_far_from_the_start_raises_no_doubt(power, tol):
 
 @pytest.mark.parametrize(
     ("edge", "jump", "doubted"),
-    [(5, 0, False), (5, 9e-7, True), (5, 11e-7, False), (7.999, 1e-7, True), (7.9994, 1e-7, False)],
+    [
+        *[(5, 0, False), (5, 0.09, True), (5, 0.11, False)],
+        *[(7.89, 11e-7, True), (7.91, 11e-7, False), (7.91, 9e-7, True)],
+        *[(7.999, 1e-7, True), (7.9994, 1e-7, False)],
+    ],
 )
-def test_only_a_jump_to_a_wide_zero_after_a_long_fall_is_taken_for_rounding(edge, jump, doubted):
+def test_only_a_jump_to_a_wide_zero_after_a_fall_is_taken_for_rounding(edge, jump, doubted):
     def F(x):  # F(0) = −1, and its slope there sends the first step to 8
         return np.select([x < 1, x < edge], [x / 8 - 1, -jump - (edge - x) ** 2 / 50])
 
     result = vip.solve(F, vip.Box(), [0])
     assert result.success and (result.nit > 1) == doubted
+
+
+@pytest.mark.parametrize(("slope", "doubted"), [(0.045, True), (0.055, False)])
+def test_a_large_jump_gets_a_long_step_back_in_which_to_double(slope, doubted):
+    def F(x):  # the step back is 4·0.001 of the way to the edge at 5
+        return np.select([x < 1, x < 5], [x / 8 - 1, -0.001 - slope * (5 - x)])
+
+    assert (vip.solve(F, vip.Box(), [0]).nit > 1) == doubted
+
+
+@pytest.mark.parametrize("start", [4, 4.6])
+def test_a_leap_to_where_finite_differences_are_zero_is_taken_back(start):
+    well = lambda x: 11 - np.exp(-((x[0] - 1) ** 2))  # noqa: E731
+    result = vip.solve(lambda x: approx_fprime(x, well), vip.Box(), [start])
+    assert result.success and result.x[0] == pytest.approx(1, abs=1e-5)
+
+
+@pytest.mark.parametrize("gap", [1e-4, 1e-3, 1e-2])
+def test_a_coarse_F_raises_no_doubt_from_a_start_near_its_zero(gap):
+    result = vip.solve(lambda x: np.round(x - 2, 5), vip.Box(), [2 + gap])
+    assert result.success and not result.notes and result.x[0] == pytest.approx(2, abs=1e-5)
 
 
 @pytest.mark.parametrize(("kind", "centre"), [(np.float32, 0), (np.float64, 1.7e9)])

@@ -20,6 +20,8 @@ _LEAST_SHARE = 1e-30  # a leap may have any length, so the search halves the sha
 _HALVINGS = 30
 _UNDERFLOW = 1e-290  # a tail may be too steep to stay at one value, but it ends this low
 _FALL = 1e-6  # an entry that has fallen by less since the start may be noise all the way
+_DEEP, _SLIGHT_FALL = 0.1, 0.1  # relative to the start. This far past the edge, a slight fall counts
+_RISE = 4.0  # the step back is long enough for a straight F to rise by this many jumps
 
 
 @helper
@@ -36,9 +38,11 @@ def has_vanished(run: Run, start: Vector) -> bool:
         else:
             edge = middle
     jump = _size_on_the_way(run, start, edge, i)
-    if not 0.0 < jump < _FALL * first_size:
+    deep = (1 - edge) * abs(run.x[i] - start[i]) > _DEEP * (1 + abs(start[i]))
+    if not 0.0 < jump < (_SLIGHT_FALL if deep else _FALL) * first_size:
         return False
-    back, sample = _BACK * edge, _size_on_the_way(run, start, edge / 7, i)
+    back = max(_BACK, _RISE * jump / first_size) * edge
+    sample = _size_on_the_way(run, start, edge / 7, i)
     if np.float64(np.float32(sample)) == sample:  # so F looks like single precision
         back = max(back, _COARSE * abs(start[i] / (run.x[i] - start[i])))
     return jump < _UNDERFLOW or jump > _size_on_the_way(run, start, max(edge - back, 0.0), i) / 2
