@@ -20,7 +20,7 @@ _LEAST_SHARE = 1e-30  # a leap may have any length, so the search halves the sha
 _HALVINGS = 30
 _UNDERFLOW = 1e-290  # a tail may be too steep to stay at one value, but it ends this low
 _FALL = 1e-6  # an entry that has fallen by less since the start may be noise all the way
-_DEEP, _SLIGHT_FALL = 0.1, 0.1  # relative to the start. This far past the edge, a slight fall counts
+_DEEP, _SLIGHT_FALL = 0.1, 0.1  # this share of the start past the edge, a slight fall counts
 _RISE = 4.0  # the step back is long enough for a straight F to rise by this many jumps
 
 
