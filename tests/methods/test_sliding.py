@@ -147,3 +147,18 @@ def test_a_long_look_that_meets_no_bound_does_not_dispel_a_doubt(held):
     F = lambda x: np.r_[A.T @ (expit(A @ x[:2]) - 1), np.ones(held)]  # noqa: E731
     result = vip.solve(F, vip.Box([-np.inf] * 2 + [0] * held), np.zeros(2 + held))
     assert "there may be none" in result.message
+
+
+def test_a_bound_that_ends_another_tail_does_not_dispel_a_doubt():
+    A = np.array([[3, -2], [1, 2], [-1, 4]])  # A(1, 1) > 0, so the fit has no best point
+    F = lambda x: np.r_[A.T @ (np.tanh(A @ x[:2]) - 1), falling(x[2])]  # noqa: E731
+    result = vip.solve(F, vip.Box(-np.inf, [np.inf, np.inf, 20]), [0, 0, 0])
+    assert "there may be none" in result.message
+
+
+@pytest.mark.parametrize(("root", "warned"), [(5, False), (6, True)])
+def test_a_long_look_counts_only_if_C_bars_nearly_all_of_its_way(root, warned):
+    """The first two entries come about 38.6 to their bounds, of a way of √(38.6² + root²)."""
+    F = lambda x: np.r_[falling(x[:2]), 1e-12 * (x[2] - root)]  # noqa: E731
+    result = vip.solve(F, vip.Box([0, 0, -np.inf], [40, 43, np.inf]), [0, 0, 0])
+    assert bool(result.notes) == warned

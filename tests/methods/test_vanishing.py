@@ -60,6 +60,18 @@ def test_a_coarse_F_raises_no_doubt_from_a_start_near_its_zero(gap):
     assert result.success and not result.notes and result.x[0] == pytest.approx(2, abs=1e-5)
 
 
+def test_a_hinge_loss_that_can_be_zero_gets_no_warning():
+    a = np.linspace(0.5, 3, 50)  # every w ≥ 2 meets all the margins
+    result = vip.solve(lambda w: [-np.mean(a * (a * w[0] < 1))], vip.Box(), [0])
+    assert result.success and not result.notes and result.x[0] >= 2
+
+
+@pytest.mark.parametrize(("tol", "warned"), [(0.0009, False), (0.0011, True)])
+def test_a_jump_that_tol_can_see_is_believed_at_the_second_look(tol, warned):
+    F = lambda x: np.select([x < 1, x < 5], [x / 8 - 1, -0.001 - (5 - x) / 25])  # noqa: E731
+    assert bool(vip.solve(F, vip.Box(), [0], tol=tol).notes) == warned
+
+
 @pytest.mark.parametrize(("kind", "centre"), [(np.float32, 0), (np.float64, 1.7e9)])
 def test_rounding_at_the_edge_of_a_dead_zone_raises_no_doubt(kind, centre):
     F = lambda x: np.tanh(kind(x) - np.clip(kind(x), centre - 1, centre + 1))  # noqa: E731

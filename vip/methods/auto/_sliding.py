@@ -12,7 +12,7 @@ from vip._native import Vector, helper
 from vip.methods.auto._fading import CONSTANT, REACH, is_all_noise, mark_free_entries, probe
 
 _SHARE = 0.01  # of the size of x. A shorter slide is no cause for doubt
-_BARRED = 0.1  # C bars a step if the projection takes back this share of it
+_BARRED = 0.99  # C bars a step if the projection takes back this share of it
 _RISE = 2.0  # an F that grows more on the way has not faded. It may turn round x, as in a game
 
 

@@ -39,7 +39,8 @@ def has_vanished(run: Run, start: Vector) -> bool:
             edge = middle
     jump = _size_on_the_way(run, start, edge, i)
     deep = (1 - edge) * abs(run.x[i] - start[i]) > _DEEP * (1 + abs(start[i]))
-    if not 0.0 < jump < (_SLIGHT_FALL if deep else _FALL) * first_size:
+    real = run.fades and jump >= run.tol  # the signs have led back over a jump that tol can see
+    if not 0.0 < jump < (_SLIGHT_FALL if deep and not real else _FALL) * first_size:
         return False
     back = max(_BACK, _RISE * jump / first_size) * edge
     sample = _size_on_the_way(run, start, edge / 7, i)
