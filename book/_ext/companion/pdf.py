@@ -68,7 +68,7 @@ def _box_statements(env: BuildEnvironment, book: nodes.document) -> None:
         if isinstance(box, nodes.Admonition) and box.next_node(nodes.title):
             # Leave no title alone. Make room for code and its output, which cannot break in a box.
             blocks = list(box.findall(nodes.literal_block))[:2]
-            lines = 7 + sum(len(block.astext().splitlines()) for block in blocks)
+            lines = 7 + sum(len(block.astext().splitlines()) + 1 for block in blocks)  # and padding
             _insert_before(box, _tex(rf"\Needspace*{{{lines}\baselineskip}}"))
 
 
